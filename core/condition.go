@@ -1,0 +1,144 @@
+package core
+
+import (
+	"libpythread/internal/ccall"
+	"libpythread/internal/observe"
+)
+
+// Condition is a condition variable over Lock or RLock, whichever is not nil. Waiters are
+// notified in arrival order and never wake without a notify.
+//
+// With neither, Wait and Notify return ErrNull, and the caller runs the steps itself around a
+// lock of its own: Enlist, release, Await, Withdraw unless that gave OK, acquire.
+//
+// PYTHREAD_COND_INIT writes the two pointers, so their places are ABI.
+type Condition struct {
+	Lock  *Lock
+	RLock *RLock
+	line  line
+}
+
+func (c *Condition) address() uintptr { return ccall.Address(c) }
+
+// Init sets up a condition with no waiters, whatever the memory held. The lock is left as it is.
+func (c *Condition) Init(lock *Lock, rlock *RLock) {
+	ccall.StorePointer(&c.Lock, lock)
+	ccall.StorePointer(&c.RLock, rlock)
+	c.line.forget()
+	observe.Note(observe.Created, observe.Condition, c.address())
+}
+
+// Reinit forgets the waiters and makes the lock free.
+func (c *Condition) Reinit() {
+	c.line.forget()
+	if c.RLock != nil {
+		c.RLock.Init()
+	} else if c.Lock != nil {
+		c.Lock.Init()
+	}
+}
+
+// holdsLock is as strict as it can be: a Lock has no owner, so any holder will do.
+func (c *Condition) holdsLock(self uint64) bool {
+	if c.RLock != nil {
+		return c.RLock.OwnedBy(self)
+	}
+	return c.Lock != nil && c.Lock.Locked()
+}
+
+func (c *Condition) checkLock(self uint64) Status {
+	switch {
+	case c.holdsLock(self):
+		return OK
+	case c.Lock == nil && c.RLock == nil:
+		return ErrNull
+	default:
+		return ErrLockNotHeld
+	}
+}
+
+// Wait releases the lock, waits for a notify, and acquires the lock again to the same depth,
+// whether it returns OK, TimedOut or Interrupted.
+func (c *Condition) Wait(self uint64, timeout int64, interruptible bool) Status {
+	if status := c.checkLock(self); status != OK {
+		return status
+	}
+	w := ccall.Pin(&Waiter{})
+	c.Enlist(w)
+	var depth uint64
+	if c.RLock != nil {
+		depth, _ = c.RLock.ReleaseSave(self)
+	} else {
+		c.Lock.Release()
+	}
+
+	status := c.Await(w, timeout, interruptible)
+	if status != OK && !c.Withdraw(w) {
+		status = OK
+	}
+
+	if c.RLock != nil {
+		c.RLock.AcquireRestore(self, depth, Forever, false)
+	} else {
+		c.Lock.Acquire(Forever, false)
+	}
+	return status
+}
+
+// Enlist puts w at the back of the line. The caller holds the lock.
+func (c *Condition) Enlist(w *Waiter) {
+	observe.Note(observe.Trying, observe.Condition, c.address())
+	c.line.lock()
+	c.line.push(w)
+	c.line.unlock()
+}
+
+// Await returns OK once w is notified. After TimedOut or Interrupted, w still has its place.
+func (c *Condition) Await(w *Waiter, timeout int64, interruptible bool) Status {
+	noteWaiting(timeout, observe.Condition, c.address())
+	return noteOutcome(w.awaitFor(timeout, interruptible), observe.Condition, c.address())
+}
+
+// Withdraw takes w out of the line. It returns false if a notify came first, which the caller
+// must then either report or pass on with Wake.
+func (c *Condition) Withdraw(w *Waiter) bool {
+	c.line.lock()
+	withdrawn := c.line.withdraw(w)
+	c.line.unlock()
+	if !withdrawn {
+		w.sleep(unlimited())
+	}
+	return withdrawn
+}
+
+// QuickNotify succeeds if the caller holds the lock and there is nobody to notify.
+func (c *Condition) QuickNotify(self uint64) bool {
+	return c.line.length.Load() == 0 && c.holdsLock(self)
+}
+
+// Notify wakes the n longest waiting threads, or all if there are fewer.
+func (c *Condition) Notify(self uint64, n int64) Status {
+	if n < 0 {
+		return ErrInvalid
+	}
+	status := c.checkLock(self)
+	if status == OK {
+		c.Wake(uint64(n))
+	}
+	return status
+}
+
+// Wake is Notify without the check of the lock.
+func (c *Condition) Wake(n uint64) {
+	observe.Note(observe.Releasing, observe.Condition, c.address())
+	if c.line.length.Load() == 0 {
+		return
+	}
+	c.line.lock()
+	notified := c.line.claim(n)
+	c.line.unlock()
+	notified.dismiss(granted)
+}
+
+// Waiting returns the number of threads that wait for a notify.
+func (c *Condition) Waiting() uint32 { return c.line.count() }

@@ -1,0 +1,59 @@
+package core
+
+import (
+	"libpythread/internal/futex"
+	"libpythread/internal/observe"
+)
+
+// Forever is the timeout of a wait without one.
+const Forever = -1
+
+// limit is what may end a wait that has not succeeded.
+type limit struct {
+	deadline      int64
+	interruptible bool
+}
+
+func unlimited() limit { return limit{deadline: futex.Never} }
+
+// limitAfter fixes the deadline once, so that no later wake-up can move it.
+func limitAfter(timeout int64, interruptible bool) limit {
+	deadline := int64(futex.Never)
+	if timeout >= 0 {
+		if now := futex.Now(); timeout < (futex.Never-now)/1000 {
+			deadline = now + timeout*1000
+		}
+	}
+	return limit{deadline, interruptible}
+}
+
+// sleep waits on a futex word. The status is OK unless the limit ends the wait.
+func (l limit) sleep(address uintptr, expected uint32) (status Status, slept bool) {
+	switch futex.Wait(address, expected, l.deadline, l.interruptible) {
+	case futex.Changed:
+		return OK, false
+	case futex.TimedOut:
+		return TimedOut, true
+	case futex.Interrupted:
+		return Interrupted, true
+	default:
+		return OK, true
+	}
+}
+
+func noteWaiting(timeout int64, kind observe.Kind, object uintptr) {
+	step := observe.WaitingTimed
+	if timeout < 0 {
+		step = observe.Waiting
+	}
+	observe.Note(step, kind, object)
+}
+
+func noteOutcome(status Status, kind observe.Kind, object uintptr) Status {
+	step := observe.GaveUp
+	if status == OK {
+		step = observe.Acquired
+	}
+	observe.Note(step, kind, object)
+	return status
+}

@@ -1,0 +1,65 @@
+package core
+
+import (
+	"libpythread/internal/atomics"
+	"libpythread/internal/futex"
+	"libpythread/internal/osthread"
+)
+
+const (
+	// spinTime, in nanoseconds, outlasts the wake-up of a thread on an idle core. With less,
+	// two threads that hand work to and fro would never both be awake again once one had slept.
+	spinTime = 50_000
+	// maxSpinFailures caps the back-off: a thread whose spins never pay tries one wait in 2^this.
+	maxSpinFailures = 10
+)
+
+// spinHistory is how a thread's recent spins went. Spinning is pure loss when the thread that
+// it waits for has no core or holds on for long, and trying is the only way to find that out.
+// The history is the thread's and not the object's, because Python makes a new lock for each
+// wait on a condition. Threads may share one, and race on it: it is only a hint.
+type spinHistory struct {
+	failures    atomics.Relaxed
+	waitsToSkip atomics.Relaxed
+	_           [48]byte // a cache line each
+}
+
+const spinHistoryBits = 8
+
+var spinHistories [1 << spinHistoryBits]spinHistory
+
+// spinner bounds one spell of polling.
+type spinner struct {
+	history *spinHistory
+	until   int64
+}
+
+// startSpin reports whether the calling thread should poll before it sleeps.
+func startSpin(l limit) (spinner, bool) {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	history := &spinHistories[osthread.Ident()*goldenRatio>>(64-spinHistoryBits)]
+	if skip := history.waitsToSkip.Load(); skip > 0 {
+		history.waitsToSkip.Store(skip - 1)
+		return spinner{}, false
+	}
+	return spinner{history, min(futex.Now()+spinTime, l.deadline)}, true
+}
+
+// pause idles for some rounds, and reports whether there is time for another look.
+func (s spinner) pause(rounds uint32) bool {
+	futex.Relax(rounds)
+	if futex.Now() < s.until {
+		return true
+	}
+	failures := min(s.history.failures.Load()+1, maxSpinFailures)
+	s.history.failures.Store(failures)
+	s.history.waitsToSkip.Store(1<<failures - 1)
+	return false
+}
+
+// succeeded records that polling saved a sleep.
+func (s spinner) succeeded() {
+	if failures := s.history.failures.Load(); failures > 0 {
+		s.history.failures.Store(failures - 1)
+	}
+}

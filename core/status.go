@@ -1,0 +1,34 @@
+package core
+
+// Status is the result of an operation, with the values of pythread_status. An error is
+// negative and means that nothing changed.
+type Status int32
+
+// The outcomes.
+const (
+	OK Status = iota
+	TimedOut
+	Interrupted
+	Broken
+)
+
+// The errors.
+const (
+	ErrNull Status = -1 - iota
+	ErrNotLocked
+	ErrNotOwner
+	ErrLockNotHeld
+	ErrBound
+	ErrOverflow
+	ErrInvalid
+	ErrDeadlock
+	ErrSystem
+)
+
+// The steps of a barrier wait, which never reach a user.
+const (
+	// Pending means that the caller has joined the line and must await the others.
+	Pending Status = 100 + iota
+	// RunAction means that the caller came last, and must run the action and call Finish.
+	RunAction
+)

@@ -1,0 +1,33 @@
+//go:build !direct
+
+package ccall
+
+/*
+#include "ccall.h"
+
+static intptr_t call(void *fn, intptr_t a, intptr_t b, intptr_t c, intptr_t d) {
+    return ((intptr_t(*)(intptr_t, intptr_t, intptr_t, intptr_t))fn)(a, b, c, d);
+}
+*/
+import "C"
+
+import "unsafe"
+
+// Call runs fn, a C function declared with CCALL. The scheduler knows that it may block.
+func Call(fn unsafe.Pointer, a, b, c, d uintptr) uintptr {
+	return uintptr(C.call(fn, C.intptr_t(a), C.intptr_t(b), C.intptr_t(c), C.intptr_t(d)))
+}
+
+var (
+	alwaysFalse bool
+	escapeSink  unsafe.Pointer
+)
+
+// Pin returns p, whose address stays valid for as long as the caller uses p. Goroutine stacks
+// move, so this makes the compiler put *p on the heap, which does not.
+func Pin[T any](p *T) *T {
+	if alwaysFalse {
+		escapeSink = unsafe.Pointer(p)
+	}
+	return p
+}

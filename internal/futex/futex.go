@@ -1,0 +1,34 @@
+//go:build !interleave
+
+package futex
+
+// #include "futex.h"
+import "C"
+
+import "libpythread/internal/ccall"
+
+// Wait sleeps if the word at address holds expected. The comparison and the sleep are one
+// step to [Wake]. deadline is a time of [Now], or [Never].
+func Wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
+	var signals uintptr
+	if interruptible {
+		signals = 1
+	}
+	return Result(ccall.Call(C.edge_futex_wait, address, uintptr(expected), uintptr(deadline), signals))
+}
+
+// Wake wakes up to count sleepers, longest asleep first. It never reads the word, which may
+// have been freed, and it is safe in a signal handler.
+func Wake(address uintptr, count int32) {
+	ccall.Call(C.edge_futex_wake, address, uintptr(count), 0, 0)
+}
+
+// Now returns monotonic nanoseconds.
+func Now() int64 {
+	return int64(ccall.Call(C.edge_now, 0, 0, 0, 0))
+}
+
+// Relax idles the processor for some tens of nanoseconds a round.
+func Relax(rounds uint32) {
+	ccall.Call(C.edge_relax, uintptr(rounds), 0, 0, 0)
+}

@@ -1,0 +1,56 @@
+// Package observe tells whoever is watching what the primitives do.
+package observe
+
+// Kind is the sort of object, and for a reader-writer lock the side of it.
+type Kind uint8
+
+// The kinds.
+const (
+	Lock Kind = iota
+	RLock
+	ReadLock
+	WriteLock
+	Semaphore
+	Condition
+	Event
+	Barrier
+)
+
+// Step is a point in an operation. An RLock reports only its outermost acquire and release.
+type Step uint8
+
+// The steps.
+const (
+	// Created follows the allocation or initialisation of an object. A static one has none.
+	Created Step = iota
+	// Destroyed precedes the freeing of an object.
+	Destroyed
+	// Trying precedes an acquire or a wait.
+	Trying
+	// Waiting precedes a wait that has no deadline.
+	Waiting
+	// WaitingTimed precedes a wait that has one.
+	WaitingTimed
+	// Acquired follows a successful acquire or wait.
+	Acquired
+	// GaveUp follows a wait that timed out, was interrupted or found its barrier broken.
+	GaveUp
+	// Releasing precedes a release, a notify, a set or an arrival at a barrier. It may be
+	// noted in a signal handler.
+	Releasing
+)
+
+// Watched is whether anyone is watching. [Start] sets it, before the library is in use.
+var Watched bool
+
+// Start looks for watchers.
+func Start() {}
+
+// Note reports a step on the object at an address. No watcher reads the object itself.
+func Note(step Step, kind Kind, object uintptr) {
+	if Watched {
+		tell(step, kind, object)
+	}
+}
+
+func tell(Step, Kind, uintptr) {}

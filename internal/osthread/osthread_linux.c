@@ -1,0 +1,94 @@
+#define _GNU_SOURCE
+#include "native_linux.h"
+#include "osthread.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+
+#ifdef __GLIBC__
+enum { DEFAULT_STACK_SIZE = 0 }; /* glibc follows RLIMIT_STACK */
+#else
+enum { DEFAULT_STACK_SIZE = 8 << 20 }; /* musl's 128 KiB is too little for Python's recursion */
+#endif
+
+struct boot {
+    void (*routine)(void *);
+    void *argument;
+};
+
+/* In C, because pthread_exit unwinds the stack and cannot get past a Go frame. */
+static void *run_thread(void *record) {
+    struct boot boot = *(struct boot *)record;
+    free(record);
+    boot.routine(boot.argument);
+    return NULL;
+}
+
+static int create(pthread_t *thread, struct boot *boot, size_t stack_size) {
+    pthread_attr_t attributes;
+    int error = pthread_attr_init(&attributes);
+    if (error)
+        return error;
+    if (stack_size)
+        error = pthread_attr_setstacksize(&attributes, stack_size);
+    if (!error)
+        error = pthread_create(thread, &attributes, run_thread, boot);
+    pthread_attr_destroy(&attributes);
+    return error;
+}
+
+CCALL(edge_thread_start) {
+    struct boot *boot = malloc(sizeof *boot);
+    if (!boot)
+        return 0;
+    *boot = (struct boot){(void (*)(void *))a, (void *)b};
+    pthread_t thread;
+    if (create(&thread, boot, c ? (size_t)c : DEFAULT_STACK_SIZE)) {
+        free(boot);
+        return 0;
+    }
+    *(struct edge_thread *)d = (struct edge_thread){(uintptr_t)thread, (uintptr_t)thread};
+    return 1;
+}
+
+CCALL(edge_thread_join) {
+    return pthread_join((pthread_t)a, NULL);
+}
+
+CCALL(edge_thread_detach) {
+    return pthread_detach((pthread_t)a);
+}
+
+CCALL(edge_thread_ident) {
+    return (intptr_t)native_ident();
+}
+
+CCALL(edge_thread_native_id) {
+    return syscall(SYS_gettid);
+}
+
+CCALL(edge_thread_name) {
+    char name[16] = {0};
+    memcpy(name, (const char *)a, (size_t)b);
+    return prctl(PR_SET_NAME, name) == 0;
+}
+
+CCALL(edge_stack_size_allowed) {
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes))
+        return 0;
+    int error = pthread_attr_setstacksize(&attributes, (size_t)a);
+    pthread_attr_destroy(&attributes);
+    return !error;
+}
+
+CCALL(edge_key_create) {
+    pthread_key_t key;
+    return pthread_key_create(&key, NULL) ? -1 : (intptr_t)key;
+}
+
+CCALL(edge_key_delete) {
+    return pthread_key_delete((pthread_key_t)a);
+}
