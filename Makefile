@@ -1,0 +1,53 @@
+# make            build/libpythread.so and the pythread tool
+# make demo       a C program and a Python program on the library
+# make test       every quick suite
+# make install    under PREFIX, and DESTDIR if it is set
+#
+# The files in mk/ hold one area's targets each. docs/development.md lists them all.
+
+GO ?= go
+PYTHON ?= python3
+BUILD ?= direct
+
+ifeq ($(filter direct hosted,$(BUILD)),)
+$(error BUILD is "$(BUILD)"; it must be direct or hosted)
+endif
+
+VERSION := $(shell sed -n 's/.*define PYTHREAD_VERSION "\(.*\)"/\1/p' pythread.h)
+SONAME := libpythread.so.1
+HEADERS := pythread.h pythread_sync.h
+LIBRARY := build/libpythread.so
+HOSTED_LIBRARY := build/hosted/libpythread.so
+LIBRARY_SOURCES := go.mod $(wildcard *.go *.c *.h) \
+	$(shell find core internal -type f ! -name '*_test.go' ! -path '*/testdata/*')
+BUILD_LIBRARY := $(GO) run ./internal/build
+
+WARNINGS := -Wall -Wextra -Werror
+CFLAGS ?= -O2 -g
+# Links a program in a subfolder of build/ to the library.
+LINK_LIBRARY := -pthread -Lbuild -lpythread -Wl,-rpath,'$$ORIGIN/..'
+
+.DELETE_ON_ERROR:
+.PHONY: all test test-all clean
+all: $(LIBRARY)
+
+$(LIBRARY): build/$(SONAME)
+	ln -sf $(SONAME) $@
+
+build/$(SONAME): $(LIBRARY_SOURCES) build/.is-$(BUILD)
+	$(BUILD_LIBRARY) $(if $(filter hosted,$(BUILD)),-hosted) -o $@
+
+# A change of BUILD must rebuild the library.
+build/.is-$(BUILD):
+	@mkdir -p build && rm -f build/.is-* && touch $@
+
+$(HOSTED_LIBRARY): $(LIBRARY_SOURCES)
+	$(BUILD_LIBRARY) -hosted -o $(@D)/$(SONAME)
+	ln -sf $(SONAME) $@
+
+test-all: test
+
+clean:
+	rm -rf build dist
+
+include $(sort $(wildcard mk/*.mk))

@@ -1,0 +1,5 @@
+//go:build direct
+
+package main
+
+import _ "libpythread/internal/direct" // links the trampoline

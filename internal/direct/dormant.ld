@@ -1,0 +1,2 @@
+/* The Go linker's object has one constructor, which starts the runtime. */
+SECTIONS { /DISCARD/ : { *go.o(.init_array) } } INSERT AFTER .text;

@@ -1,0 +1,45 @@
+package main
+
+// #include "export.h"
+import "C"
+
+import (
+	"libpythread/core"
+	"libpythread/internal/ccall"
+	"libpythread/internal/observe"
+	"libpythread/internal/process"
+)
+
+// The hosted build loads through here. The direct build runs no initialiser, so load_linux.c
+// calls go_load.
+func init() { go_load() }
+
+//export go_load
+func go_load() {
+	choosePolicy()
+	observe.Start()
+	if !observe.Watched {
+		enableQuickPaths()
+	}
+}
+
+func choosePolicy() {
+	name := process.Getenv("PYTHREAD_POLICY\x00")
+	if name == "" || core.ChoosePolicy(name) {
+		return
+	}
+	process.Complain("libpythread: ignoring PYTHREAD_POLICY=")
+	process.Complain(name)
+	process.Complain("; the policies are:")
+	for number := range core.PolicyCount {
+		process.Complain(" ")
+		process.Complain(core.PolicyName(number))
+	}
+	process.Complain("\n")
+}
+
+//export go_after_fork
+func go_after_fork() { core.AfterFork() }
+
+//export go_policy
+func go_policy() C.uint64_t { return C.uint64_t(ccall.StringAddress(core.ActivePolicyName())) }

@@ -1,0 +1,20 @@
+/* What runs when the library is loaded. */
+#define _GNU_SOURCE
+#include "entry.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+
+__attribute__((constructor)) static void load(void) {
+    int saved = errno;
+    /* RTLD_NEXT finds the interpreter's only if this library stands in front of it, and so never
+     * when ctypes loaded it. */
+    edge_interpreter_init = (void (*)(void))dlsym(RTLD_NEXT, "PyThread_init_thread");
+    if (!edge_interpreter_init)
+        dlerror();
+#ifdef PYTHREAD_DIRECT
+    go_load();
+    pthread_atfork(NULL, NULL, go_after_fork);
+#endif
+    errno = saved;
+}

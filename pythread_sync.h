@@ -1,0 +1,237 @@
+/* libpythread: the primitives of Python's threading module, for C99 and C++.
+ *
+ *     static pythread_lock lock = PYTHREAD_LOCK_INIT;
+ *     static pythread_cond filled = PYTHREAD_COND_INIT(&lock);
+ *
+ *     pythread_lock_acquire(&lock, PYTHREAD_FOREVER, 0);
+ *     while (queue_is_empty())
+ *         pythread_cond_wait(&filled, PYTHREAD_FOREVER, 0);
+ *     pythread_lock_release(&lock);
+ *
+ * Storage. Objects live in the caller's memory, are set up by a static initialiser or an _init
+ * call, and need no destruction. Their fields are private. One that is in use must not be moved,
+ * copied, initialised again or shared with another process. A thread whose wait succeeded may
+ * free the object at once if no other thread will start or is in a wait on it, even though the
+ * call that woke it has not returned.
+ *
+ * Waits. Each takes a timeout in microseconds: below 0 waits for ever, 0 only tries, and above 0
+ * is a deadline on the monotonic clock. A signal handler that runs while the thread sleeps gives
+ * PYTHREAD_INTERRUPTED if intr_flag is set; if not, the wait goes on to the same deadline.
+ *
+ * Fork. A child never waits behind the parent's waiters, but what other threads held stays held.
+ * Each _reinit call forgets holders and waiters; no other thread may be using the object.
+ *
+ * Errors are negative and change nothing. Every call gives PYTHREAD_ERR_NULL for a NULL object.
+ * A question returns 1, 0 or that error. */
+#ifndef LIBPYTHREAD_PYTHREAD_SYNC_H
+#define LIBPYTHREAD_PYTHREAD_SYNC_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define PYTHREAD_FOREVER (-1LL)
+
+typedef enum pythread_status {
+    PYTHREAD_OK = 0,
+    PYTHREAD_TIMED_OUT = 1,
+    PYTHREAD_INTERRUPTED = 2,
+    PYTHREAD_BROKEN = 3, /* the barrier is broken, or was reset during the wait */
+
+    PYTHREAD_ERR_NULL = -1,
+    PYTHREAD_ERR_NOT_LOCKED = -2,    /* release of a lock that nobody holds */
+    PYTHREAD_ERR_NOT_OWNER = -3,     /* release of a lock that the caller does not own */
+    PYTHREAD_ERR_LOCK_NOT_HELD = -4, /* wait or notify without the condition's lock */
+    PYTHREAD_ERR_BOUND = -5,         /* release of a bounded semaphore past its bound */
+    PYTHREAD_ERR_OVERFLOW = -6,      /* a count would pass its maximum */
+    PYTHREAD_ERR_INVALID = -7,       /* a number is out of range */
+    PYTHREAD_ERR_DEADLOCK = -8,      /* the caller would wait for itself */
+    PYTHREAD_ERR_SYSTEM = -9         /* the operating system refused */
+} pythread_status;
+
+/* A sentence about any status, in static storage. Never NULL. */
+const char *pythread_strerror(int status);
+
+/* Names the calling thread for top and gdb. name is UTF-8; Linux keeps its first 15 bytes. */
+pythread_status pythread_set_thread_name(const char *name);
+
+/* ---- Lock: not reentrant, and any thread may release it ---- */
+
+typedef struct pythread_lock {
+    uint64_t _words[4];
+} pythread_lock;
+
+/* clang-format off */
+#define PYTHREAD_LOCK_INIT {{0}}
+/* clang-format on */
+
+pythread_status pythread_lock_init(pythread_lock *lock);
+pythread_status pythread_lock_reinit(pythread_lock *lock);
+pythread_status pythread_lock_acquire(pythread_lock *lock, long long timeout, int intr_flag);
+/* Safe in a signal handler. PYTHREAD_ERR_NOT_LOCKED if the lock is free. */
+pythread_status pythread_lock_release(pythread_lock *lock);
+int pythread_lock_locked(pythread_lock *lock);
+
+/* ---- RLock: its owner may acquire it again, and only its owner may release it ---- */
+
+typedef struct pythread_rlock {
+    uint64_t _words[8];
+} pythread_rlock;
+
+/* clang-format off */
+#define PYTHREAD_RLOCK_INIT {{0}}
+/* clang-format on */
+
+pythread_status pythread_rlock_init(pythread_rlock *lock);
+pythread_status pythread_rlock_reinit(pythread_rlock *lock);
+/* PYTHREAD_ERR_OVERFLOW at a count of UINT64_MAX. */
+pythread_status pythread_rlock_acquire(pythread_rlock *lock, long long timeout, int intr_flag);
+pythread_status pythread_rlock_release(pythread_rlock *lock);
+int pythread_rlock_is_owned(pythread_rlock *lock);
+/* The owner's PyThread_get_thread_ident_ex and its count, or zeros. Either may be NULL. */
+pythread_status pythread_rlock_holder(pythread_rlock *lock, uint64_t *owner, uint64_t *count);
+/* Releases every level, and stores how many there were. */
+pythread_status pythread_rlock_release_save(pythread_rlock *lock, uint64_t *count);
+/* Acquires count levels at once. PYTHREAD_ERR_INVALID for 0; PYTHREAD_ERR_DEADLOCK if the
+ * caller owns the lock already. */
+pythread_status pythread_rlock_acquire_restore(pythread_rlock *lock, uint64_t count,
+                                               long long timeout, int intr_flag);
+
+/* ---- Condition, over a Lock or an RLock ----
+ *
+ * Waiters are notified in arrival order and never wake without a notify. Wait and notify need
+ * the lock. A Lock has no owner, so for one of those any holder will do. */
+
+typedef struct pythread_cond {
+    pythread_lock *_lock;
+    pythread_rlock *_rlock;
+    uint64_t _words[6];
+} pythread_cond;
+
+/* clang-format off */
+#define PYTHREAD_COND_INIT(lock) {(lock), 0, {0}}
+#define PYTHREAD_COND_INIT_RLOCK(rlock) {0, (rlock), {0}}
+/* clang-format on */
+
+pythread_status pythread_cond_init(pythread_cond *cond, pythread_lock *lock);
+pythread_status pythread_cond_init_rlock(pythread_cond *cond, pythread_rlock *lock);
+/* Reinitialises its lock too. */
+pythread_status pythread_cond_reinit(pythread_cond *cond);
+/* Releases the lock, to any depth, and holds it as before on every return. A wait that does not
+ * give PYTHREAD_OK has used up no notify. */
+pythread_status pythread_cond_wait(pythread_cond *cond, long long timeout, int intr_flag);
+/* Wakes the n longest waiting threads, or all if there are fewer. */
+pythread_status pythread_cond_notify(pythread_cond *cond, long long n);
+pythread_status pythread_cond_notify_all(pythread_cond *cond);
+/* The number of threads that wait for a notify. */
+int pythread_cond_waiting(pythread_cond *cond);
+
+/* ---- Semaphore ---- */
+
+typedef struct pythread_sem {
+    uint64_t _words[6];
+} pythread_sem;
+
+#define PYTHREAD_SEM_VALUE_MAX ((1LL << 46) - 1)
+
+/* value must be from 0 to PYTHREAD_SEM_VALUE_MAX. The _init calls check that. */
+/* clang-format off */
+#define PYTHREAD_SEM_INIT(value) {{2 * (uint64_t)(value)}}
+#define PYTHREAD_BOUNDED_SEM_INIT(value) {{2 * (uint64_t)(value), 0, 0, 1 + (uint64_t)(value)}}
+/* clang-format on */
+
+pythread_status pythread_sem_init(pythread_sem *sem, long long value);
+/* A release that would take it past this value gives PYTHREAD_ERR_BOUND. */
+pythread_status pythread_sem_init_bounded(pythread_sem *sem, long long value);
+/* Keeps the value and the bound. */
+pythread_status pythread_sem_reinit(pythread_sem *sem);
+pythread_status pythread_sem_acquire(pythread_sem *sem, long long timeout, int intr_flag);
+/* Adds n permits, at least 1, all or none. Safe in a signal handler. */
+pythread_status pythread_sem_release(pythread_sem *sem, long long n);
+long long pythread_sem_value(pythread_sem *sem);
+
+/* ---- Event ---- */
+
+typedef struct pythread_event {
+    uint64_t _words[4];
+} pythread_event;
+
+/* clang-format off */
+#define PYTHREAD_EVENT_INIT {{0}}
+/* clang-format on */
+
+pythread_status pythread_event_init(pythread_event *event);
+/* Keeps the flag. */
+pythread_status pythread_event_reinit(pythread_event *event);
+/* Wakes all who are waiting, even if a clear follows at once. Safe in a signal handler. */
+pythread_status pythread_event_set(pythread_event *event);
+pythread_status pythread_event_clear(pythread_event *event);
+int pythread_event_is_set(pythread_event *event);
+pythread_status pythread_event_wait(pythread_event *event, long long timeout, int intr_flag);
+
+/* ---- Barrier ---- */
+
+/* The last thread to arrive runs this before any of its group goes on. A result other than 0
+ * breaks the barrier. It must return, and must not wait at its own barrier. */
+typedef int (*pythread_barrier_action)(void *arg);
+
+typedef struct pythread_barrier {
+    long long _parties;
+    pythread_barrier_action _action;
+    void *_arg;
+    uint64_t _words[13];
+} pythread_barrier;
+
+/* parties is from 1 to INT32_MAX. action may be NULL. */
+/* clang-format off */
+#define PYTHREAD_BARRIER_INIT(parties, action, arg) {(parties), (action), (arg), {0}}
+/* clang-format on */
+
+pythread_status pythread_barrier_init(pythread_barrier *barrier, long long parties,
+                                      pythread_barrier_action action, void *arg);
+/* Makes it empty and whole. */
+pythread_status pythread_barrier_reinit(pythread_barrier *barrier);
+/* On PYTHREAD_OK, stores the caller's order of arrival, from 0, in *index unless that is NULL.
+ * PYTHREAD_TIMED_OUT breaks the barrier; PYTHREAD_INTERRUPTED only withdraws the caller. */
+pythread_status pythread_barrier_wait(pythread_barrier *barrier, int *index, long long timeout,
+                                      int intr_flag);
+/* Present and future waiters get PYTHREAD_BROKEN. */
+pythread_status pythread_barrier_abort(pythread_barrier *barrier);
+/* Present waiters get PYTHREAD_BROKEN, and the barrier is whole for future ones. */
+pythread_status pythread_barrier_reset(pythread_barrier *barrier);
+int pythread_barrier_broken(pythread_barrier *barrier);
+int pythread_barrier_parties(pythread_barrier *barrier);
+int pythread_barrier_waiting(pythread_barrier *barrier);
+
+/* ---- Reader-writer lock: many readers or one writer, and neither side starves ----
+ *
+ * It is not reentrant. The writer gets PYTHREAD_ERR_DEADLOCK from either acquire. A reader that
+ * acquires again waits behind any writer that came in between, which is a deadlock. */
+
+typedef struct pythread_rwlock {
+    uint64_t _words[8];
+} pythread_rwlock;
+
+/* clang-format off */
+#define PYTHREAD_RWLOCK_INIT {{0}}
+/* clang-format on */
+
+pythread_status pythread_rwlock_init(pythread_rwlock *lock);
+pythread_status pythread_rwlock_reinit(pythread_rwlock *lock);
+pythread_status pythread_rwlock_acquire_read(pythread_rwlock *lock, long long timeout,
+                                             int intr_flag);
+/* Readers are only counted: PYTHREAD_ERR_NOT_LOCKED if there are none. */
+pythread_status pythread_rwlock_release_read(pythread_rwlock *lock);
+pythread_status pythread_rwlock_acquire_write(pythread_rwlock *lock, long long timeout,
+                                              int intr_flag);
+pythread_status pythread_rwlock_release_write(pythread_rwlock *lock);
+/* The writer's ident, or 0, and the number of readers. Either may be NULL. */
+pythread_status pythread_rwlock_holders(pythread_rwlock *lock, uint64_t *writer, uint64_t *readers);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
