@@ -50,4 +50,4 @@ test-all: test
 clean:
 	rm -rf build dist
 
-include $(sort $(wildcard mk/*.mk))
+include mk/venv.mk $(filter-out mk/venv.mk,$(sort $(wildcard mk/*.mk)))
