@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-
 OLDEST = (3, 8)
 
 # Also valid Python 2, so that an old interpreter can answer and be left out.
