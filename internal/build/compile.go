@@ -78,6 +78,8 @@ func (t target) compile(library string) error {
 	command := exec.Command("go", append(args, ".")...)
 	command.Env = append(os.Environ(), "CGO_ENABLED=1", "GOOS="+t.os, "GOARCH="+t.arch,
 		"CGO_CFLAGS="+strings.Join(append(t.cFlags(), inputs), " "))
+	// Valgrind 3.19 cannot read Go's DWARF 5, and warns of it in every run.
+	command.Env = append(command.Env, "GOEXPERIMENT="+os.Getenv("GOEXPERIMENT")+",nodwarf5")
 	if t.cc != "" {
 		command.Env = append(command.Env, "CC="+t.cc)
 	}
