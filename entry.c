@@ -32,6 +32,8 @@ void PyThread_init_thread(void) {
 }
 
 PyThread_type_lock PyThread_allocate_lock(void) {
+    /* Forces a frame pointer, without which a leak report would skip the caller. */
+    __asm__("" : : "r"(__builtin_frame_address(0)));
     init_interpreter();
     edge_lock *lock = malloc(sizeof *lock);
     if (lock && QUICK_PATHS_ON)
