@@ -6,6 +6,7 @@ import (
 	"libpythread/internal/atomics"
 	"libpythread/internal/ccall"
 	"libpythread/internal/observe"
+	"libpythread/internal/sanitizer"
 )
 
 // MaxParties is the size of the largest barrier.
@@ -87,6 +88,7 @@ func (b *Barrier) Arrive(p *Party) Status {
 	p.group = b.line.claim(MaxParties)
 	b.line.unlock()
 
+	sanitizer.Receive(b.address())
 	observe.Note(observe.Acquired, observe.Barrier, b.address())
 	if b.Action == 0 {
 		p.group.dismiss(granted)
@@ -152,6 +154,8 @@ func (b *Barrier) Reset() {
 }
 
 func (b *Barrier) turnAwayAndUnlock(broken uint32) {
+	sanitizer.HideValue(b)
+	sanitizer.Publish(b.address())
 	b.broken.Store(broken)
 	group := b.line.claim(MaxParties)
 	b.line.unlock()
@@ -159,7 +163,13 @@ func (b *Barrier) turnAwayAndUnlock(broken uint32) {
 }
 
 // Broken reports whether the barrier is broken.
-func (b *Barrier) Broken() bool { return b.broken.Load() != 0 }
+func (b *Barrier) Broken() bool {
+	broken := b.broken.Load() != 0
+	if broken {
+		sanitizer.Receive(b.address())
+	}
+	return broken
+}
 
 // Waiting returns the number of threads in the group that is gathering.
 func (b *Barrier) Waiting() uint32 { return b.line.count() }

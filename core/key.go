@@ -3,6 +3,7 @@ package core
 import (
 	"libpythread/internal/atomics"
 	"libpythread/internal/osthread"
+	"libpythread/internal/sanitizer"
 )
 
 // The states of Key.state, as an int32.
@@ -30,6 +31,7 @@ func (k *Key) Created() bool { return int32(k.state.Load()) > 0 }
 // Create makes the key ready if it is not, and reports whether it is. Racing threads get one key.
 func (k *Key) Create() bool {
 	if k.state.Load() == keyAbsent {
+		sanitizer.HideValue(k)
 		native := osthread.CreateKey()
 		if native >= 0 && !k.state.CompareAndSwap(keyAbsent, ^uint32(native)) {
 			osthread.DeleteKey(native)

@@ -4,6 +4,7 @@ import (
 	"libpythread/internal/atomics"
 	"libpythread/internal/ccall"
 	"libpythread/internal/futex"
+	"libpythread/internal/sanitizer"
 )
 
 // The states of line.guard, a small mutex. Its upper half is the generation that last took it.
@@ -39,6 +40,7 @@ func (q *line) lock() {
 }
 
 func (q *line) lockSlow(stamp uint32) {
+	sanitizer.HideValue(q) // a line's first use always comes this way
 	for range guardPolls {
 		switch state := q.guard.Load(); {
 		case state>>guardStampShift != stamp>>guardStampShift:
@@ -88,6 +90,8 @@ func (q *line) forget() {
 // push adds w at the back, and reports whether it is also the first.
 func (q *line) push(w *Waiter) bool {
 	address := ccall.Address(w)
+	sanitizer.HideValue(w)
+	sanitizer.Forget(address)
 	w.state.Store(awake)
 	w.queued, w.generation = true, generation
 	q.length.Add(1)

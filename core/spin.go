@@ -4,6 +4,7 @@ import (
 	"libpythread/internal/atomics"
 	"libpythread/internal/futex"
 	"libpythread/internal/osthread"
+	"libpythread/internal/sanitizer"
 )
 
 const (
@@ -38,6 +39,7 @@ type spinner struct {
 func startSpin(l limit) (spinner, bool) {
 	const goldenRatio = 0x9e3779b97f4a7c15
 	history := &spinHistories[osthread.Ident()*goldenRatio>>(64-spinHistoryBits)]
+	sanitizer.HideValue(history)
 	if skip := history.waitsToSkip.Load(); skip > 0 {
 		history.waitsToSkip.Store(skip - 1)
 		return spinner{}, false

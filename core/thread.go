@@ -4,6 +4,7 @@ import (
 	"libpythread/internal/atomics"
 	"libpythread/internal/ccall"
 	"libpythread/internal/osthread"
+	"libpythread/internal/sanitizer"
 )
 
 // minStackSize is CPython's floor.
@@ -19,6 +20,7 @@ func SetStackSize(size uintptr) bool {
 	if size != 0 && (size < minStackSize || !osthread.StackSizeAllowed(size)) {
 		return false
 	}
+	sanitizer.HideValue(&stackSize)
 	stackSize.Store(uint64(size))
 	return true
 }

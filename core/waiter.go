@@ -4,6 +4,7 @@ import (
 	"libpythread/internal/atomics"
 	"libpythread/internal/ccall"
 	"libpythread/internal/futex"
+	"libpythread/internal/sanitizer"
 )
 
 // The states of Waiter.state. Only the waiter moves it from awake to asleep, and only the one
@@ -91,13 +92,14 @@ func (w *Waiter) sleep(l limit) Status {
 
 // awaitFor is await for a caller's timeout. With 0 it only looks.
 func (w *Waiter) awaitFor(timeout int64, interruptible bool) Status {
+	status := TimedOut
 	if timeout != 0 {
-		return w.await(limitAfter(timeout, interruptible))
+		status = w.await(limitAfter(timeout, interruptible))
+	} else if verdict := w.verdict(); verdict != Pending {
+		status = verdict
 	}
-	if verdict := w.verdict(); verdict != Pending {
-		return verdict
-	}
-	return TimedOut
+	sanitizer.Receive(ccall.Address(w))
+	return status
 }
 
 // cohort is a chain of waiters that were claimed from a line together, by its first's address.
@@ -109,6 +111,7 @@ type cohort uintptr
 func (c cohort) dismiss(verdict uint32) {
 	for address := uintptr(c); address != 0; {
 		w := waiterAt(address)
+		sanitizer.Publish(address)
 		address = w.next
 		wakeWaiter(w.decide(verdict))
 	}

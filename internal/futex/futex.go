@@ -5,11 +5,35 @@ package futex
 // #include "futex.h"
 import "C"
 
-import "libpythread/internal/ccall"
+import (
+	"libpythread/internal/ccall"
+	"libpythread/internal/sanitizer"
+)
 
 // Wait sleeps if the word at address holds expected. The comparison and the sleep are one
 // step to [Wake]. deadline is a time of [Now], or [Never].
 func Wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
+	if sanitizer.HoldsSignals() {
+		return waitInSlices(address, expected, deadline, interruptible)
+	}
+	return wait(address, expected, deadline, interruptible)
+}
+
+// waitInSlices reads the clock now and then, which is a call into libc and so runs any handler
+// that was held back. That handler may be the one that would end the wait.
+func waitInSlices(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
+	const slice = 50_000_000
+	for now := Now(); ; {
+		until := min(deadline, now+slice)
+		result := wait(address, expected, until, interruptible)
+		now = Now()
+		if result != TimedOut || until == deadline {
+			return result
+		}
+	}
+}
+
+func wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
 	var signals uintptr
 	if interruptible {
 		signals = 1

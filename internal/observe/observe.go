@@ -1,6 +1,8 @@
 // Package observe tells whoever is watching what the primitives do.
 package observe
 
+import "libpythread/internal/sanitizer"
+
 // Kind is the sort of object, and for a reader-writer lock the side of it.
 type Kind uint8
 
@@ -44,7 +46,7 @@ const (
 var Watched bool
 
 // Start looks for watchers.
-func Start() {}
+func Start() { Watched = sanitizer.Start() }
 
 // Note reports a step on the object at an address. No watcher reads the object itself.
 func Note(step Step, kind Kind, object uintptr) {
@@ -53,4 +55,4 @@ func Note(step Step, kind Kind, object uintptr) {
 	}
 }
 
-func tell(Step, Kind, uintptr) {}
+func tell(step Step, kind Kind, object uintptr) { tellSanitizer(step, kind, object) }
