@@ -10,10 +10,6 @@ import (
 	"libpythread/internal/process"
 )
 
-// The hosted build loads through here. The direct build runs no initialiser, so load_linux.c
-// calls go_load.
-func init() { go_load() }
-
 //export go_load
 func go_load() {
 	choosePolicy()

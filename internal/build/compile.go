@@ -12,15 +12,29 @@ import (
 // soname changes only with a break of the ABI.
 const soname = "libpythread.so.1"
 
+// cFlags puts the user's flags first, so that those which the build depends on win.
 func (t target) cFlags() []string {
-	flags := []string{"-O2", "-g", "-fno-plt", "-fno-semantic-interposition"}
+	flags := []string{"-O2", "-g", t.goEnv.CFlags}
+	if t.os == "linux" {
+		flags = append(flags, "-fno-plt", "-fno-semantic-interposition")
+	}
 	if !t.hosted {
 		flags = append(flags, "-DPYTHREAD_DIRECT")
 	}
 	if !t.hosted && t.arch == "amd64" {
-		flags = append(flags, "-mno-red-zone") // for internal/direct/quick.h
+		flags = append(flags,
+			"-mno-red-zone",                     // for internal/direct/quick.h
+			"-mno-avx", "-mno-bmi", "-mno-bmi2", // the call-graph check cannot decode all of these
+		)
 	}
-	return append(flags, os.Getenv("CGO_CFLAGS"))
+	return flags
+}
+
+func (t target) compiler(root string) string {
+	if !t.strict {
+		return t.cc
+	}
+	return fmt.Sprintf("'%s' %s", filepath.Join(root, "internal/build/strict-cc"), t.cc)
 }
 
 func (t target) linkerFlags(root string) []string {
@@ -36,11 +50,10 @@ func (t target) linkerFlags(root string) []string {
 	return flags
 }
 
-// untrackedInputs digests the files that Go's build cache cannot see: headers included from
-// another package's folder, and the linker's inputs. As a compiler flag, it keeps the cache honest.
-func untrackedInputs() (string, error) {
-	digest := sha256.New()
-	for _, pattern := range []string{"internal/*/*.h", "internal/*/*.ld", "internal/*/*.map"} {
+// readSources returns the files that match the patterns, end to end.
+func readSources(patterns ...string) (string, error) {
+	var all strings.Builder
+	for _, pattern := range patterns {
 		paths, err := filepath.Glob(pattern)
 		if err != nil {
 			return "", err
@@ -50,10 +63,18 @@ func untrackedInputs() (string, error) {
 			if err != nil {
 				return "", err
 			}
-			digest.Write(content)
+			all.Write(content)
 		}
 	}
-	return fmt.Sprintf("-DPYTHREAD_INPUTS=0x%x", digest.Sum(nil)[:8]), nil
+	return all.String(), nil
+}
+
+// untrackedInputs digests the files that Go's build cache cannot see: headers included from
+// another package's folder, and the linker's inputs. As a compiler flag, it keeps the cache honest.
+func untrackedInputs() (string, error) {
+	sources, err := readSources("internal/*/*.h", "internal/*/*.ld", "internal/*/*.map")
+	digest := sha256.Sum256([]byte(sources))
+	return fmt.Sprintf("-DPYTHREAD_INPUTS=0x%x", digest[:8]), err
 }
 
 func (t target) compile(library string) error {
@@ -66,7 +87,7 @@ func (t target) compile(library string) error {
 		return err
 	}
 	args := []string{
-		"build", "-buildmode=c-shared", "-trimpath", "-buildvcs=false", "-o", library,
+		"build", "-buildmode=c-shared", "-trimpath", "-o", library,
 		"-ldflags=-extldflags '" + strings.Join(t.linkerFlags(root), " ") + "'",
 	}
 	if !t.hosted {
@@ -77,12 +98,12 @@ func (t target) compile(library string) error {
 	}
 	command := exec.Command("go", append(args, ".")...)
 	command.Env = append(os.Environ(), "CGO_ENABLED=1", "GOOS="+t.os, "GOARCH="+t.arch,
-		"CGO_CFLAGS="+strings.Join(append(t.cFlags(), inputs), " "))
-	// Valgrind 3.19 cannot read Go's DWARF 5, and warns of it in every run.
-	command.Env = append(command.Env, "GOEXPERIMENT="+os.Getenv("GOEXPERIMENT")+",nodwarf5")
-	if t.cc != "" {
-		command.Env = append(command.Env, "CC="+t.cc)
-	}
+		"CC="+t.compiler(root), "CGO_CFLAGS="+strings.Join(append(t.cFlags(), inputs), " "),
+		// A user's -race, -cover, -gcflags or -tags is meant for other programs. An empty value
+		// would let go env -w through.
+		"GOFLAGS=-buildvcs=false", "GOAMD64=v1", "GOWORK=off",
+		// Valgrind 3.19 cannot read Go's DWARF 5, and warns of it in every run.
+		"GOEXPERIMENT=nodwarf5")
 	command.Stdout, command.Stderr = os.Stderr, os.Stderr
 	if err := command.Run(); err != nil {
 		return fmt.Errorf("go build: %w", err)

@@ -10,12 +10,15 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+
+	"libpythread/internal/callgraph"
 )
 
 func main() {
 	var t target
 	output := flag.String("o", "", "the `file` to write")
 	flag.BoolVar(&t.hosted, "hosted", false, "build with a live Go runtime")
+	flag.BoolVar(&t.strict, "strict", false, "compile the C with -Wall -Wextra -Werror")
 	flag.StringVar(&t.os, "os", runtime.GOOS, "the target's GOOS")
 	flag.StringVar(&t.arch, "arch", runtime.GOARCH, "the target's GOARCH")
 	flag.StringVar(&t.cc, "cc", os.Getenv("CC"), "the C `compiler` for the target")
@@ -33,7 +36,7 @@ func main() {
 
 // build writes output only if the library has passed every check.
 func build(t target, output string) (err error) {
-	if err := t.supported(runtime.Version()); err != nil {
+	if err := t.resolve(); err != nil {
 		return err
 	}
 	if err := os.MkdirAll(filepath.Dir(output), 0o755); err != nil {
@@ -53,5 +56,18 @@ func build(t target, output string) (err error) {
 	if err := t.compile(library); err != nil {
 		return err
 	}
+	if !t.hosted {
+		if err := check(library); err != nil {
+			return err
+		}
+	}
 	return os.Rename(library, output)
+}
+
+func check(library string) error {
+	wide, err := wideQuickPaths()
+	if err != nil {
+		return err
+	}
+	return callgraph.Check(library, wide)
 }

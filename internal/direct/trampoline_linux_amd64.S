@@ -48,6 +48,17 @@ edge_call_go:
     .cfi_endproc
     .size edge_call_go, . - edge_call_go
 
+/* The quick path that always declines. Compiled from C, it could use registers that it may not. */
+    .globl edge_decline
+    .hidden edge_decline
+    .type edge_decline, @function
+edge_decline:
+    .cfi_startproc
+    xor %eax, %eax
+    ret
+    .cfi_endproc
+    .size edge_decline, . - edge_decline
+
 /* Stands in for the goroutine. Its stack guard is zero, so no stack check ever fires. */
     .section .rodata
     .p2align 6
