@@ -1,4 +1,4 @@
-// go:build !interleave
+//go:build !interleave
 
 #define _GNU_SOURCE
 #include "futex.h"
