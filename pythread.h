@@ -11,6 +11,13 @@
 #ifndef LIBPYTHREAD_PYTHREAD_H
 #define LIBPYTHREAD_PYTHREAD_H
 
+/* The first libc header fixes the feature macros, and a Python.h that follows needs its own. */
+#if defined(__linux__) && !defined(_FEATURES_H) && defined(__has_include)
+#if __has_include(<pyconfig.h>)
+#include <pyconfig.h>
+#endif
+#endif
+
 #include <limits.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -45,24 +52,32 @@ typedef enum PyLockStatus {
 #define PY_TIMEOUT_T long long
 #define PY_HAVE_THREAD_NATIVE_ID
 
-/* A key to one pointer per thread. The fields are private. */
-typedef struct _Py_tss_t {
+typedef struct _Py_tss_t Py_tss_t;
+
+/* The interpreter defines this one. It is here for a Python.h that comes after this header. */
+struct _object *PyThread_GetInfo(void);
+
+#elif defined(Py_LIMITED_API) && Py_LIMITED_API + 0 < 0x03070000
+typedef struct _Py_tss_t Py_tss_t;
+#endif /* Py_PYTHREAD_H */
+
+/* A key to one pointer per thread. The fields are private. The limited API hides CPython's. */
+#ifndef Py_tss_NEEDS_INIT
+struct _Py_tss_t {
     int _is_initialized;
 #ifdef _WIN32
     unsigned long _key;
 #else
     unsigned int _key;
 #endif
-} Py_tss_t;
+};
+#endif
 
+/* CPython's names only the first field, which C++ compilers warn of. */
+#undef Py_tss_NEEDS_INIT
 /* clang-format off */
 #define Py_tss_NEEDS_INIT {0, 0}
 /* clang-format on */
-
-/* The interpreter defines this one. It is here for a Python.h that comes after this header. */
-struct _object *PyThread_GetInfo(void);
-
-#endif /* Py_PYTHREAD_H */
 
 /* The longest timeout, in microseconds. A longer one is clamped. */
 #ifndef PY_TIMEOUT_MAX
@@ -77,7 +92,8 @@ struct _object *PyThread_GetInfo(void);
 #define PYTHREAD_INVALID_THREAD_ID ((unsigned long)-1)
 #endif
 
-#ifndef Py_INTERNAL_PYTHREAD_H
+/* CPython has these in an internal header, from 3.13. */
+#if !defined(Py_INTERNAL_PYTHREAD_H) || PY_VERSION_HEX < 0x030D0000
 typedef unsigned long long PyThread_ident_t;
 typedef uintptr_t PyThread_handle_t;
 #endif

@@ -26,6 +26,13 @@
 #ifndef LIBPYTHREAD_PYTHREAD_SYNC_H
 #define LIBPYTHREAD_PYTHREAD_SYNC_H
 
+/* The first libc header fixes the feature macros, and a Python.h that follows needs its own. */
+#if defined(__linux__) && !defined(_FEATURES_H) && defined(__has_include)
+#if __has_include(<pyconfig.h>)
+#include <pyconfig.h>
+#endif
+#endif
+
 #include <stdint.h>
 
 #ifdef __cplusplus
