@@ -50,21 +50,17 @@ void PyThread_free_lock(PyThread_type_lock lock) {
 }
 
 int PyThread_acquire_lock(PyThread_type_lock lock, int waitflag) {
-    if (QUICK(lock_acquire, lock))
-        return 1;
-    return go_acquire_lock_timed(lock, waitflag ? PYTHREAD_FOREVER : 0, 0);
+    return QUICK(acquire_lock, (lock, waitflag), lock, waitflag);
 }
 
 PyLockStatus PyThread_acquire_lock_timed(PyThread_type_lock lock, PY_TIMEOUT_T microseconds,
                                          int intr_flag) {
-    if (QUICK(lock_acquire, lock))
-        return PY_LOCK_ACQUIRED;
-    return go_acquire_lock_timed(lock, microseconds, intr_flag);
+    return QUICK(acquire_lock_timed, (lock, microseconds, intr_flag, intr_flag), lock, microseconds,
+                 intr_flag);
 }
 
 void PyThread_release_lock(PyThread_type_lock lock) {
-    if (!QUICK(lock_release, lock))
-        go_lock_release(lock);
+    QUICK(lock_release, (lock), lock);
 }
 
 int _PyThread_at_fork_reinit(PyThread_type_lock *lock) {

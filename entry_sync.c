@@ -34,27 +34,24 @@ const char *pythread_strerror(int status) {
 }
 
 pythread_status pythread_lock_acquire(pythread_lock *lock, long long timeout, int intr_flag) {
-    return QUICK(lock_acquire, lock) ? PYTHREAD_OK : go_lock_acquire(lock, timeout, intr_flag);
+    return QUICK(lock_acquire, (lock, timeout, intr_flag, intr_flag), lock, timeout, intr_flag);
 }
 
 pythread_status pythread_lock_release(pythread_lock *lock) {
-    return QUICK(lock_release, lock) ? PYTHREAD_OK : go_lock_release(lock);
+    return QUICK(lock_release, (lock), lock);
 }
 
 pythread_status pythread_rlock_acquire(pythread_rlock *lock, long long timeout, int intr_flag) {
-    if (QUICK_WIDE(rlock_acquire, lock, native_ident()))
-        return PYTHREAD_OK;
-    return go_rlock_acquire(lock, timeout, intr_flag);
+    return QUICK(rlock_acquire, (lock, timeout, intr_flag, intr_flag, native_ident()), lock,
+                 timeout, intr_flag);
 }
 
 pythread_status pythread_rlock_release(pythread_rlock *lock) {
-    return QUICK_WIDE(rlock_release, lock, native_ident()) ? PYTHREAD_OK : go_rlock_release(lock);
+    return QUICK(rlock_release, (lock, 0, 0, 0, native_ident()), lock);
 }
 
 pythread_status pythread_cond_notify(pythread_cond *cond, long long n) {
-    if (n >= 0 && QUICK_WIDE(cond_notify, cond, native_ident()))
-        return PYTHREAD_OK;
-    return go_cond_notify(cond, n);
+    return QUICK(cond_notify, (cond, n, 0, 0, native_ident()), cond, n);
 }
 
 pythread_status pythread_cond_notify_all(pythread_cond *cond) {
@@ -62,15 +59,15 @@ pythread_status pythread_cond_notify_all(pythread_cond *cond) {
 }
 
 pythread_status pythread_sem_acquire(pythread_sem *sem, long long timeout, int intr_flag) {
-    return QUICK_WIDE(sem_acquire, sem, 0) ? PYTHREAD_OK : go_sem_acquire(sem, timeout, intr_flag);
+    return QUICK(sem_acquire, (sem, timeout, intr_flag, intr_flag), sem, timeout, intr_flag);
 }
 
 pythread_status pythread_sem_release(pythread_sem *sem, long long n) {
-    return n == 1 && QUICK_WIDE(sem_release, sem, 0) ? PYTHREAD_OK : go_sem_release(sem, n);
+    return QUICK(sem_release, (sem, n), sem, n);
 }
 
 pythread_status pythread_event_wait(pythread_event *event, long long timeout, int intr_flag) {
-    return QUICK(event_wait, event) ? PYTHREAD_OK : go_event_wait(event, timeout, intr_flag);
+    return QUICK(event_wait, (event, timeout, intr_flag, intr_flag), event, timeout, intr_flag);
 }
 
 pythread_status pythread_barrier_wait(pythread_barrier *barrier, int *index, long long timeout,
@@ -86,24 +83,20 @@ pythread_status pythread_barrier_wait(pythread_barrier *barrier, int *index, lon
 
 pythread_status pythread_rwlock_acquire_read(pythread_rwlock *lock, long long timeout,
                                              int intr_flag) {
-    if (QUICK_WIDE(read_acquire, lock, 0))
-        return PYTHREAD_OK;
-    return go_rwlock_acquire_read(lock, timeout, intr_flag);
+    return QUICK(rwlock_acquire_read, (lock, timeout, intr_flag, intr_flag), lock, timeout,
+                 intr_flag);
 }
 
 pythread_status pythread_rwlock_release_read(pythread_rwlock *lock) {
-    return QUICK_WIDE(read_release, lock, 0) ? PYTHREAD_OK : go_rwlock_release_read(lock);
+    return QUICK(rwlock_release_read, (lock), lock);
 }
 
 pythread_status pythread_rwlock_acquire_write(pythread_rwlock *lock, long long timeout,
                                               int intr_flag) {
-    if (QUICK_WIDE(write_acquire, lock, native_ident()))
-        return PYTHREAD_OK;
-    return go_rwlock_acquire_write(lock, timeout, intr_flag);
+    return QUICK(rwlock_acquire_write, (lock, timeout, intr_flag, intr_flag, native_ident()), lock,
+                 timeout, intr_flag);
 }
 
 pythread_status pythread_rwlock_release_write(pythread_rwlock *lock) {
-    if (QUICK_WIDE(write_release, lock, native_ident()))
-        return PYTHREAD_OK;
-    return go_rwlock_release_write(lock);
+    return QUICK(rwlock_release_write, (lock, 0, 0, 0, native_ident()), lock);
 }

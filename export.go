@@ -36,6 +36,11 @@ func go_lock_destroyed(lock *C.pythread_lock) {
 	observe.Note(observe.Destroyed, observe.Lock, ccall.Address(lock))
 }
 
+//export go_acquire_lock
+func go_acquire_lock(lock *C.pythread_lock, wait C.int) C.int {
+	return C.int(go_acquire_lock_timed(lock, C.longlong(truth(wait != 0))*core.Forever, 0))
+}
+
 //export go_acquire_lock_timed
 func go_acquire_lock_timed(lock *C.pythread_lock, timeout C.longlong, intr C.int) C.PyLockStatus {
 	switch go_lock_acquire(lock, timeout, intr) {

@@ -2,31 +2,184 @@
 
 package main
 
-// #include "internal/direct/quick.h"
+/*
+#include "internal/direct/quick.h"
+#include "pythread.h"
+
+extern const uintptr_t edge_call_full_closure;
+
+// Only their addresses matter here.
+void go_acquire_lock(void), go_acquire_lock_timed(void), go_lock_acquire(void),
+    go_lock_release(void), go_rlock_acquire(void), go_rlock_release(void), go_cond_notify(void),
+    go_sem_acquire(void), go_sem_release(void), go_event_wait(void), go_rwlock_acquire_read(void),
+    go_rwlock_release_read(void), go_rwlock_acquire_write(void), go_rwlock_release_write(void);
+*/
 import "C"
 
 import (
 	"unsafe"
 
 	"libpythread/core"
+	"libpythread/internal/ccall"
 )
 
-// code returns the address of a function's first instruction, which its func value points to.
-func code[F any](function F) C.uintptr_t { return **(**C.uintptr_t)(unsafe.Pointer(&function)) }
+func enableQuickPaths() { C.edge_quick_above = 0 }
 
-func enableQuickPaths() {
-	paths := &C.edge_quick_paths
-	paths.lock_acquire = code((*core.Lock).QuickAcquire)
-	paths.lock_release = code((*core.Lock).QuickRelease)
-	paths.rlock_acquire = code((*core.RLock).QuickAcquire)
-	paths.rlock_release = code((*core.RLock).QuickRelease)
-	paths.sem_acquire = code((*core.Semaphore).QuickAcquire)
-	paths.sem_release = code((*core.Semaphore).QuickRelease)
-	paths.read_acquire = code((*core.RWLock).QuickAcquireRead)
-	paths.read_release = code((*core.RWLock).QuickReleaseRead)
-	paths.write_acquire = code((*core.RWLock).QuickAcquireWrite)
-	paths.write_release = code((*core.RWLock).QuickReleaseWrite)
-	paths.cond_notify = code((*core.Condition).QuickNotify)
-	paths.event_wait = code((*core.Event).QuickWait)
-	C.edge_quick_paths_on = 1
+// call is a C call as Go sees it. Go takes arguments in rax, rbx, rcx, rdi, rsi and r8, and C
+// gives them in rdi, rsi, rdx, rcx and r8, so a quick function skips rax, takes this, and finds
+// the caller's ident after it. internal/direct/quick.h has C's side.
+type call struct {
+	rbx      uintptr // C needs it kept; handing it on in the same place stops Go from using it
+	intrFlag uintptr
+	object   uintptr // as a pointer, Go would spill it for the garbage collector
+	number   int64
+}
+
+// full makes the same call on an export.
+func (c call) full(export unsafe.Pointer) int32 {
+	closure := &C.edge_call_full_closure
+	return (*(*func(unsafe.Pointer, call) int32)(unsafe.Pointer(&closure)))(export, c)
+}
+
+// Only cgo_export_static makes a Go symbol visible to C's linker. The compiler takes it from a
+// file that cgo did not write only under -std, which internal/build passes.
+
+//go:cgo_export_static go_quick_acquire_lock
+//go:linkname go_quick_acquire_lock go_quick_acquire_lock
+//go:nosplit
+func go_quick_acquire_lock(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.Lock](c.object).QuickAcquire() {
+		return 1
+	}
+	return c.full(C.go_acquire_lock)
+}
+
+//go:cgo_export_static go_quick_acquire_lock_timed
+//go:linkname go_quick_acquire_lock_timed go_quick_acquire_lock_timed
+//go:nosplit
+func go_quick_acquire_lock_timed(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.Lock](c.object).QuickAcquire() {
+		return C.PY_LOCK_ACQUIRED
+	}
+	return c.full(C.go_acquire_lock_timed)
+}
+
+//go:cgo_export_static go_quick_lock_acquire
+//go:linkname go_quick_lock_acquire go_quick_lock_acquire
+//go:nosplit
+func go_quick_lock_acquire(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.Lock](c.object).QuickAcquire() {
+		return statusOK
+	}
+	return c.full(C.go_lock_acquire)
+}
+
+//go:cgo_export_static go_quick_lock_release
+//go:linkname go_quick_lock_release go_quick_lock_release
+//go:nosplit
+func go_quick_lock_release(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.Lock](c.object).QuickRelease() {
+		return statusOK
+	}
+	return c.full(C.go_lock_release)
+}
+
+//go:cgo_export_static go_quick_rlock_acquire
+//go:linkname go_quick_rlock_acquire go_quick_rlock_acquire
+//go:nosplit
+func go_quick_rlock_acquire(_ uintptr, c call, self uint64) int32 {
+	if ccall.Pointer[core.RLock](c.object).QuickAcquire(self) {
+		return statusOK
+	}
+	return c.full(C.go_rlock_acquire)
+}
+
+//go:cgo_export_static go_quick_rlock_release
+//go:linkname go_quick_rlock_release go_quick_rlock_release
+//go:nosplit
+func go_quick_rlock_release(_ uintptr, c call, self uint64) int32 {
+	if ccall.Pointer[core.RLock](c.object).QuickRelease(self) {
+		return statusOK
+	}
+	return c.full(C.go_rlock_release)
+}
+
+//go:cgo_export_static go_quick_cond_notify
+//go:linkname go_quick_cond_notify go_quick_cond_notify
+//go:nosplit
+func go_quick_cond_notify(_ uintptr, c call, self uint64) int32 {
+	if c.number >= 0 && ccall.Pointer[core.Condition](c.object).QuickNotify(self) {
+		return statusOK
+	}
+	return c.full(C.go_cond_notify)
+}
+
+//go:cgo_export_static go_quick_sem_acquire
+//go:linkname go_quick_sem_acquire go_quick_sem_acquire
+//go:nosplit
+func go_quick_sem_acquire(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.Semaphore](c.object).QuickAcquire() {
+		return statusOK
+	}
+	return c.full(C.go_sem_acquire)
+}
+
+//go:cgo_export_static go_quick_sem_release
+//go:linkname go_quick_sem_release go_quick_sem_release
+//go:nosplit
+func go_quick_sem_release(_ uintptr, c call) int32 {
+	if c.number == 1 && ccall.Pointer[core.Semaphore](c.object).QuickRelease() {
+		return statusOK
+	}
+	return c.full(C.go_sem_release)
+}
+
+//go:cgo_export_static go_quick_event_wait
+//go:linkname go_quick_event_wait go_quick_event_wait
+//go:nosplit
+func go_quick_event_wait(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.Event](c.object).QuickWait() {
+		return statusOK
+	}
+	return c.full(C.go_event_wait)
+}
+
+//go:cgo_export_static go_quick_rwlock_acquire_read
+//go:linkname go_quick_rwlock_acquire_read go_quick_rwlock_acquire_read
+//go:nosplit
+func go_quick_rwlock_acquire_read(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.RWLock](c.object).QuickAcquireRead() {
+		return statusOK
+	}
+	return c.full(C.go_rwlock_acquire_read)
+}
+
+//go:cgo_export_static go_quick_rwlock_release_read
+//go:linkname go_quick_rwlock_release_read go_quick_rwlock_release_read
+//go:nosplit
+func go_quick_rwlock_release_read(_ uintptr, c call) int32 {
+	if ccall.Pointer[core.RWLock](c.object).QuickReleaseRead() {
+		return statusOK
+	}
+	return c.full(C.go_rwlock_release_read)
+}
+
+//go:cgo_export_static go_quick_rwlock_acquire_write
+//go:linkname go_quick_rwlock_acquire_write go_quick_rwlock_acquire_write
+//go:nosplit
+func go_quick_rwlock_acquire_write(_ uintptr, c call, self uint64) int32 {
+	if ccall.Pointer[core.RWLock](c.object).QuickAcquireWrite(self) {
+		return statusOK
+	}
+	return c.full(C.go_rwlock_acquire_write)
+}
+
+//go:cgo_export_static go_quick_rwlock_release_write
+//go:linkname go_quick_rwlock_release_write go_quick_rwlock_release_write
+//go:nosplit
+func go_quick_rwlock_release_write(_ uintptr, c call, self uint64) int32 {
+	if ccall.Pointer[core.RWLock](c.object).QuickReleaseWrite(self) {
+		return statusOK
+	}
+	return c.full(C.go_rwlock_release_write)
 }

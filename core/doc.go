@@ -11,5 +11,5 @@
 //
 // A method whose name starts with Quick is the uncontended case alone. It either does the whole
 // operation and returns true, or changes nothing. C calls it without saving registers, so it
-// must compile to a small leaf function; the build checks that too.
+// must be small enough to inline; the build checks that too.
 package core

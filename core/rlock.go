@@ -42,11 +42,13 @@ func (r *RLock) QuickRelease(self uint64) bool {
 	if r.owner.Load() != self {
 		return false
 	}
-	if r.unnest() {
+	// Spelt out, because with unnest and Lock.QuickRelease it is too large to inline.
+	if nesting := r.nesting.Load(); nesting != 0 {
+		r.nesting.Store(nesting - 1)
 		return true
 	}
 	r.owner.Store(0)
-	if r.lock.QuickRelease() {
+	if r.lock.gate.state.CompareAndSwap(held, 0) {
 		return true
 	}
 	r.owner.Store(self)

@@ -42,7 +42,8 @@ static struct {
     long steps;
     pthread_barrier_t ready;
     _Alignas(128) atomic_int stop;
-    _Alignas(128) atomic_long total; /* added to in two steps, so that only the lock keeps it right */
+    _Alignas(128)
+        atomic_long total; /* added to in two steps, so that only the lock keeps it right */
 } shared;
 
 static int stopped(void) {

@@ -22,10 +22,8 @@ func (t target) cFlags() []string {
 		flags = append(flags, "-DPYTHREAD_DIRECT")
 	}
 	if !t.hosted && t.arch == "amd64" {
-		flags = append(flags,
-			"-mno-red-zone",                     // for internal/direct/quick.h
-			"-mno-avx", "-mno-bmi", "-mno-bmi2", // the call-graph check cannot decode all of these
-		)
+		// The call-graph check cannot decode all of these.
+		flags = append(flags, "-mno-avx", "-mno-bmi", "-mno-bmi2")
 	}
 	return flags
 }
@@ -91,7 +89,7 @@ func (t target) compile(library string) error {
 		"-ldflags=-extldflags '" + strings.Join(t.linkerFlags(root), " ") + "'",
 	}
 	if !t.hosted {
-		args = append(args, "-tags=direct")
+		args = append(args, "-tags=direct", "-gcflags=-std") // -std is for quick_amd64.go
 	}
 	if t.overlay != "" {
 		args = append(args, "-overlay="+t.overlay)

@@ -57,17 +57,9 @@ func build(t target, output string) (err error) {
 		return err
 	}
 	if !t.hosted {
-		if err := check(library); err != nil {
+		if err := callgraph.Check(library); err != nil {
 			return err
 		}
 	}
 	return os.Rename(library, output)
-}
-
-func check(library string) error {
-	wide, err := wideQuickPaths()
-	if err != nil {
-		return err
-	}
-	return callgraph.Check(library, wide)
 }

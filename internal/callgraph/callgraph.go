@@ -13,13 +13,12 @@ import (
 )
 
 // Check returns an error that lists each broken rule with a call chain that leads to it.
-// wide names the quick paths that C calls only with QUICK_WIDE.
-func Check(library string, wide []string) error {
+func Check(library string) error {
 	image, err := load(library)
 	if err != nil {
 		return fmt.Errorf("the call-graph check cannot read the library: %w", err)
 	}
-	w := &walk{image: image, wide: wide, reached: map[*symbol]*node{}}
+	w := &walk{image: image, reached: map[*symbol]*node{}}
 	w.from(image.exports)
 	w.checkConstructors()
 	// In case C gets to one in a way that the walk cannot follow.
@@ -48,7 +47,6 @@ func (n *node) chain() []string {
 
 type walk struct {
 	image   *image
-	wide    []string
 	reached map[*symbol]*node
 	// order holds the reached functions, breadth first. Those from scanned on await their scan.
 	order   []*node
@@ -124,18 +122,14 @@ func (w *walk) scan(n *node) {
 			if target != n.address && n.contains(target) {
 				hasJumpTable = true
 			} else {
-				w.takeAddress(n, w.image.functionAt(target))
+				w.reach(n, w.image.functionAt(target))
 			}
 		}
 	}
 	if n.isGo {
 		w.checkGo(n, hasJumpTable)
 	}
-}
-
-func (w *walk) takeAddress(n *node, function *symbol) {
-	// Go may not call through a pointer, so the address of a Go function is for the quick paths.
-	if w.reach(n, function) != nil && n.isGo && function.isGo && w.image.hasQuickPaths() {
-		w.checkQuickPath(n, function)
+	if n.isQuick() {
+		w.checkQuick(n)
 	}
 }

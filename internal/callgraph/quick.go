@@ -1,63 +1,69 @@
 package callgraph
 
 import (
-	"debug/elf"
 	"slices"
+	"strings"
 
 	"golang.org/x/arch/x86/x86asm"
 )
 
-// The registers that internal/direct/quick.h gives up, in every width.
-var (
-	quickRegisters = []x86asm.Reg{
-		x86asm.RAX, x86asm.EAX, x86asm.AX, x86asm.AL, x86asm.AH,
-		x86asm.RCX, x86asm.ECX, x86asm.CX, x86asm.CL, x86asm.CH,
-		x86asm.RDX, x86asm.EDX, x86asm.DX, x86asm.DL, x86asm.DH,
-		x86asm.RIP,
-	}
-	wideRegisters = append([]x86asm.Reg{x86asm.RBX, x86asm.EBX, x86asm.BX, x86asm.BL, x86asm.BH},
-		quickRegisters...)
-)
+func (n *node) isQuick() bool { return strings.HasPrefix(n.name, quickPrefix) }
 
-// hiddenEffects change the stack, or registers that they do not name.
-var hiddenEffects = []x86asm.Op{
-	x86asm.CALL, x86asm.PUSH, x86asm.POP, x86asm.PUSHFQ, x86asm.POPFQ, x86asm.ENTER, x86asm.LEAVE,
-	x86asm.SYSCALL, x86asm.CPUID,
+// scratchRegisters are those that a C caller gives up, in every width.
+var scratchRegisters = []x86asm.Reg{
+	x86asm.RAX, x86asm.EAX, x86asm.AX, x86asm.AL, x86asm.RCX, x86asm.ECX, x86asm.CX, x86asm.CL,
+	x86asm.RDX, x86asm.EDX, x86asm.DX, x86asm.DL, x86asm.RSI, x86asm.ESI, x86asm.SI, x86asm.SIB,
+	x86asm.RDI, x86asm.EDI, x86asm.DI, x86asm.DIB, x86asm.R8, x86asm.R8L, x86asm.R8W, x86asm.R8B,
+	x86asm.R9, x86asm.R9L, x86asm.R9W, x86asm.R9B, x86asm.R10, x86asm.R10L, x86asm.R10W, x86asm.R10B,
+	x86asm.R11, x86asm.R11L, x86asm.R11W, x86asm.R11B, x86asm.RIP,
 }
 
-func (m *image) hasQuickPaths() bool { return m.machine == elf.EM_X86_64 }
-
-// checkQuickPath refuses even a read of another register: C has not set up r14 or xmm15, and the
-// rest hold nothing that the function could want.
-func (w *walk) checkQuickPath(table *node, function *symbol) {
-	registers, rule := quickRegisters, "rax, rcx and rdx"
-	if slices.Contains(w.wide, function.name) {
-		registers, rule = wideRegisters, "rax, rbx, rcx and rdx"
-	}
+// checkQuick holds a quick function to C's rules. It refuses even a read of another register,
+// since C has not set up r14 or xmm15, and any use of the stack but the frame for its call,
+// since Go would spill arguments into the caller's.
+func (w *walk) checkQuick(n *node) {
 	// The walk reports a function that does not decode.
-	instructions, _ := disassembleX86(function, w.image.bytesAt(function.address, function.size))
+	instructions, _ := disassembleX86(n.symbol, w.image.bytesAt(n.address, n.size))
+	calls := 0
 	for _, inst := range instructions {
-		if !isQuick(inst, function, registers) {
-			w.fail(append(table.chain(), function.name),
-				"a quick path must be a leaf that uses only %s, but this one has \"%s\"",
-				rule, x86asm.GNUSyntax(inst.Inst, inst.address, nil))
+		if inst.Op == x86asm.CALL {
+			calls++
+		}
+		if calls > 1 || !movesFrame(inst.Inst) && !keepsToScratch(inst, n.symbol) {
+			w.fail(n.chain(), "a quick function must keep to C's scratch registers and call only its "+
+				"full export, but this one has \"%s\"", x86asm.GNUSyntax(inst.Inst, inst.address, nil))
 			return
 		}
 	}
 }
 
-func isQuick(inst x86Instruction, function *symbol, registers []x86asm.Reg) bool {
-	allowed := func(r x86asm.Reg) bool { return r == 0 || slices.Contains(registers, r) }
-	quick := !slices.Contains(hiddenEffects, inst.Op)
+// movesFrame knows Go's prologue and epilogue.
+func movesFrame(inst x86asm.Inst) bool {
+	_, byConstant := inst.Args[1].(x86asm.Imm)
+	switch inst.Op {
+	case x86asm.PUSH, x86asm.POP:
+		return inst.Args[0] == x86asm.RBP
+	case x86asm.MOV:
+		return inst.Args[0] == x86asm.RBP && inst.Args[1] == x86asm.RSP
+	case x86asm.ADD, x86asm.SUB:
+		return inst.Args[0] == x86asm.RSP && byConstant
+	default:
+		return false
+	}
+}
+
+func keepsToScratch(inst x86Instruction, function *symbol) bool {
+	scratch := func(r x86asm.Reg) bool { return r == 0 || slices.Contains(scratchRegisters, r) }
+	keeps := true
 	for _, arg := range inst.Args {
 		switch arg := arg.(type) {
 		case x86asm.Reg:
-			quick = quick && allowed(arg)
+			keeps = keeps && scratch(arg)
 		case x86asm.Mem:
-			quick = quick && allowed(arg.Base) && allowed(arg.Index)
+			keeps = keeps && scratch(arg.Base) && scratch(arg.Index)
 		case x86asm.Rel:
-			quick = quick && function.contains(inst.relative(int32(arg)))
+			keeps = keeps && function.contains(inst.relative(int32(arg)))
 		}
 	}
-	return quick
+	return keeps
 }

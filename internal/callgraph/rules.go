@@ -10,7 +10,9 @@ const (
 	module = "libpythread"
 	// exportPrefix starts the name of the Go function that cgo writes for an //export.
 	exportPrefix = "_cgoexp_"
-	// gateway is the one Go function that may call through a pointer.
+	// quickPrefix starts the name of a Go function that C jumps to with no trampoline between.
+	quickPrefix = "go_quick_"
+	// gateway is the one Go function, beside the quick ones, that may call through a pointer.
 	gateway = module + "/internal/ccall.Call"
 )
 
@@ -54,6 +56,7 @@ func whyForbidden(function string) string {
 	switch pkg := packageOf(function); {
 	case slices.Contains(harmlessFunctions, function),
 		strings.HasPrefix(function, exportPrefix),
+		strings.HasPrefix(function, quickPrefix),
 		strings.HasPrefix(function, "type:.eq."):
 		return ""
 	case pkg == "" || isRuntime(pkg):
@@ -91,7 +94,7 @@ func (w *walk) checkGo(n *node, hasJumpTable bool) {
 	if n.usesTLS {
 		w.fail(n.chain(), "a load of the goroutine from thread-local storage, which is empty")
 	}
-	if n.callsIndirectly && n.name != gateway || n.jumpsIndirectly && !hasJumpTable {
+	if n.callsIndirectly && n.name != gateway && !n.isQuick() || n.jumpsIndirectly && !hasJumpTable {
 		w.fail(n.chain(), "an indirect call (a func value or an interface), which cannot be checked")
 	}
 	if n.frameBelowStack {

@@ -9,7 +9,7 @@ import "unsafe"
 
 // Call runs fn, a C function declared with CCALL, on the current stack.
 //
-// This is the one indirect call that the call-graph check admits.
+// The call-graph check admits its indirect call by name, so it must not be inlined.
 //
 //go:noinline
 func Call(fn unsafe.Pointer, a, b, c, d uintptr) uintptr {

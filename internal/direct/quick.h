@@ -1,9 +1,9 @@
-/* The quick paths: calls from C straight to core's Quick methods.
+/* The quick paths: Go functions that C jumps to as if they were C.
  *
- * A full call into Go saves six registers and builds an argument frame, which costs as much as
- * the lock's two atomic instructions. A Quick method is a leaf that keeps to the registers that
- * C gives up anyway, so it needs neither; the build checks that. Go's linker hides its symbols
- * from C, so their addresses come through a table. */
+ * A full call into Go saves six registers, builds an argument frame and nests two calls, which
+ * together cost more than a lock's atomic instructions. A quick function (quick_amd64.go) keeps
+ * to C's rules for registers, which the build checks, so it needs none of that. It tries the
+ * uncontended case, and passes anything else on to the full export. */
 #ifndef PYTHREAD_QUICK_H
 #define PYTHREAD_QUICK_H
 
@@ -11,53 +11,39 @@
 
 #if defined(PYTHREAD_DIRECT) && defined(__x86_64__)
 
-struct edge_quick_paths {
-    uintptr_t lock_acquire, lock_release;
-    uintptr_t rlock_acquire, rlock_release;
-    uintptr_t sem_acquire, sem_release;
-    uintptr_t read_acquire, read_release, write_acquire, write_release;
-    uintptr_t cond_notify, event_wait;
-};
+/* An object takes the quick path if its address is above this, so one comparison turns away
+ * NULL too. It is the highest address until the library is loaded, and for good if anything
+ * watches the locks, because a quick path reports nothing. */
+extern uintptr_t edge_quick_above __attribute__((visibility("hidden")));
 
-/* Each entry declines until the library is loaded, and for good if anything watches the locks,
- * because a quick path reports nothing. So a call tests no flag. */
-extern struct edge_quick_paths edge_quick_paths __attribute__((visibility("hidden")));
-extern int edge_quick_paths_on __attribute__((visibility("hidden")));
+#define QUICK_PATHS_ON (edge_quick_above == 0)
 
-#define QUICK_PATHS_ON edge_quick_paths_on
+/* Calls go_NAME(object, ...) by way of go_quick_NAME, which is given quick_arguments. */
+#define QUICK(name, quick_arguments, object, ...)                                                  \
+    (__builtin_expect((uintptr_t)(object) > edge_quick_above, 1)                                   \
+         ? go_quick_##name quick_arguments                                                         \
+         : go_##name(object, ##__VA_ARGS__))
 
-/* Go takes the arguments in rax and rbx, and gives the result in al. The library is compiled
- * without a red zone, so the call overwrites nothing. */
-#define QUICK_CLOBBERS "rcx", "rdx", "memory", "cc"
+/* Go cannot see C's third argument register, so a wait's flag is given twice. The fifth is the
+ * caller's ident. */
+typedef int edge_quick_1(void *object);
+typedef int edge_quick_2(void *object, long long number);
+typedef int edge_quick_4(void *object, long long timeout, int unseen, int intr_flag);
+typedef int edge_quick_5(void *object, long long number, int unseen, int intr_flag, uint64_t self);
 
-#define QUICK(path, object)                                                                        \
-    __extension__({                                                                                \
-        uintptr_t rax = (uintptr_t)(object);                                                       \
-        if (__builtin_expect(rax != 0, 1))                                                         \
-            __asm__ volatile("call *%1"                                                            \
-                             : "+a"(rax)                                                           \
-                             : "m"(edge_quick_paths.path)                                          \
-                             : QUICK_CLOBBERS);                                                    \
-        __builtin_expect((uint8_t)rax != 0, 1);                                                    \
-    })
-
-/* For a method that takes the caller's ident, or needs rbx for itself. */
-#define QUICK_WIDE(path, object, self)                                                             \
-    __extension__({                                                                                \
-        uintptr_t rax = (uintptr_t)(object), rbx = (self);                                         \
-        if (__builtin_expect(rax != 0, 1))                                                         \
-            __asm__ volatile("call *%2"                                                            \
-                             : "+a"(rax), "+b"(rbx)                                                \
-                             : "m"(edge_quick_paths.path)                                          \
-                             : QUICK_CLOBBERS);                                                    \
-        __builtin_expect((uint8_t)rax != 0, 1);                                                    \
-    })
+#pragma GCC visibility push(hidden)
+edge_quick_1 go_quick_lock_release, go_quick_rwlock_release_read;
+edge_quick_2 go_quick_acquire_lock, go_quick_sem_release;
+edge_quick_4 go_quick_acquire_lock_timed, go_quick_lock_acquire, go_quick_sem_acquire,
+    go_quick_event_wait, go_quick_rwlock_acquire_read;
+edge_quick_5 go_quick_rlock_acquire, go_quick_rlock_release, go_quick_cond_notify,
+    go_quick_rwlock_acquire_write, go_quick_rwlock_release_write;
+#pragma GCC visibility pop
 
 #else
 
 #define QUICK_PATHS_ON 0
-#define QUICK(path, object) 0
-#define QUICK_WIDE(path, object, self) 0
+#define QUICK(name, quick_arguments, object, ...) go_##name(object, ##__VA_ARGS__)
 
 #endif
 #endif
