@@ -1,7 +1,24 @@
 # The library inside other people's programs: the examples, CPython, and the debugging tools.
 
-.PHONY: test-sanitizers
-test: test-sanitizers
+.PHONY: test-preload test-preload-all test-sanitizers
+test: test-preload test-sanitizers
+test-all: test-preload-all
+
+# ---- CPython with the library preloaded ----
+
+CLOCK_SPIES := build/preload/clock_spy.so build/preload/clock_spy_swallowing_init.so
+
+$(CLOCK_SPIES): python_tests/preload/programs/clock_spy.c
+	@mkdir -p $(@D)
+	$(CC) $(WARNINGS) $(CFLAGS) $(if $(findstring swallowing,$@),-DSWALLOW_INIT) \
+		-shared -fPIC $< -o $@ -ldl
+
+test-preload: $(LIBRARY) $(CLOCK_SPIES) $(VENV_READY)
+	$(PYTEST) -q python_tests/preload
+
+# CPython's own suites on every version, under every policy.
+test-preload-all: $(LIBRARY) $(VENV_READY)
+	$(PYTEST) -q python_tests/preload/test_cpython_suites.py --all-interpreters
 
 # ---- ThreadSanitizer, AddressSanitizer, valgrind and gdb, all on the ordinary library ----
 

@@ -1,0 +1,63 @@
+"""What the preload tests share: the library, the interpreters that it can stand in for, a runner."""
+
+import functools
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import interpreters
+import pytest
+
+PROGRAMS = Path(__file__).parent / "programs"
+BUILD = Path(__file__).resolve().parents[2] / "build"
+LIBRARY = BUILD / "libpythread.so.1"
+POLICIES = ("adaptive", "fifo", "barging")
+
+
+def environment(*preloaded, **variables):
+    """The caller's environment, less whatever would change the interpreter or its backend."""
+    kept = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(("PYTHON", "PYTHREAD", "LD_PRELOAD"))
+    }
+    return {**kept, "LD_PRELOAD": " ".join(map(str, preloaded)), **variables}
+
+
+def run(python, program, *arguments, env):
+    """Runs a script from programs/, which must succeed, and returns the finished process."""
+    command = [python.path, str(PROGRAMS / program), *map(str, arguments)]
+    result = subprocess.run(
+        command, env=env, capture_output=True, text=True, timeout=100, check=False
+    )
+    assert result.returncode == 0, result.stdout + result.stderr[-4000:]
+    return result
+
+
+@functools.lru_cache(maxsize=32)
+def interposable(python):
+    """The PyThread functions that this interpreter's libpython leaves to the dynamic linker.
+
+    This is read from the file, so it is a prediction for the tests to hold against what they see.
+    """
+    linked = subprocess.run(["ldd", python.path], capture_output=True, text=True, check=False)
+    libpython = re.search(r"libpython3\S+ => (\S+)", linked.stdout)
+    if not libpython:
+        return frozenset()
+    relocations = subprocess.check_output(["readelf", "-rW", libpython[1]], text=True)
+    return frozenset(re.findall(r"\b_?PyThread_\w+", relocations))
+
+
+REPLACEABLE = [
+    python for python in interpreters.find_all() if "PyThread_allocate_lock" in interposable(python)
+]
+NONE_REPLACEABLE = "no CPython built with --enable-shared, as pyenv's are, was found"
+
+
+def for_each(pythons, reason_if_none):
+    nobody = pytest.param(None, marks=pytest.mark.skip(reason=reason_if_none))
+    return pytest.mark.parametrize("python", pythons or [nobody], ids=str)
+
+
+each_replaceable = for_each(REPLACEABLE, NONE_REPLACEABLE)
