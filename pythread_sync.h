@@ -193,7 +193,7 @@ typedef struct pythread_barrier {
 
 /* parties is from 1 to INT32_MAX. action may be NULL. */
 /* clang-format off */
-#define PYTHREAD_BARRIER_INIT(parties, action, arg) {(parties), (action), (arg), {0}}
+#define PYTHREAD_BARRIER_INIT(parties, action, arg) {(long long)(parties), (action), (arg), {0}}
 /* clang-format on */
 
 pythread_status pythread_barrier_init(pythread_barrier *barrier, long long parties,
