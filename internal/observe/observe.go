@@ -45,8 +45,13 @@ const (
 // Watched is whether anyone is watching. [Start] sets it, before the library is in use.
 var Watched bool
 
+var sanitizing, recording, jittering bool
+
 // Start looks for watchers.
-func Start() { Watched = sanitizer.Start() }
+func Start() {
+	sanitizing, recording, jittering = sanitizer.Start(), startRecord(), startJitter()
+	Watched = sanitizing || recording || jittering
+}
 
 // Note reports a step on the object at an address. No watcher reads the object itself.
 func Note(step Step, kind Kind, object uintptr) {
@@ -55,4 +60,14 @@ func Note(step Step, kind Kind, object uintptr) {
 	}
 }
 
-func tell(step Step, kind Kind, object uintptr) { tellSanitizer(step, kind, object) }
+func tell(step Step, kind Kind, object uintptr) {
+	if jittering {
+		jitter(step)
+	}
+	if recording {
+		tellRecord(step, kind, object)
+	}
+	if sanitizing {
+		tellSanitizer(step, kind, object)
+	}
+}

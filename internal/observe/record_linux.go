@@ -1,0 +1,43 @@
+package observe
+
+import "libpythread/internal/recorder"
+
+func startRecord() bool { return recorder.Start() }
+
+// HasHolder reports whether one thread at a time holds an object of this kind.
+func (k Kind) HasHolder() bool { return k == Lock || k == RLock || k == WriteLock }
+
+func tellRecord(step Step, kind Kind, object uintptr) {
+	thread := recorder.Self()
+	thread.Enter()
+	stack := thread.Place(object)
+	switch step {
+	case Trying:
+		thread.Tries(object)
+		return
+	case Created:
+		stack = recorder.Here()
+		if kind.HasHolder() {
+			thread.Made(object, stack)
+		}
+	case Waiting, WaitingTimed:
+		if kind.HasHolder() {
+			thread.Awaits(object)
+		}
+		if step == Waiting {
+			thread.Blocks(uint8(kind), object, stack)
+		}
+	case Acquired, GaveUp:
+		thread.Unblocks()
+		if kind == Condition {
+			thread.Resumes()
+		} else if step == Acquired && kind.HasHolder() {
+			thread.Holds(object, stack)
+		}
+	case Releasing:
+		if kind.HasHolder() {
+			thread.Releases(object)
+		}
+	}
+	thread.Log(uint8(step), uint8(kind), object, stack)
+}

@@ -1,0 +1,128 @@
+#define _GNU_SOURCE
+#include "recorder.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+CCALL(edge_map_record) {
+    int saved = errno;
+    void *memory = MAP_FAILED;
+    struct stat status;
+    int file = open((const char *)a, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+    if (file >= 0) {
+        if (fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_size >= b) {
+            memory = mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+            *(uintptr_t *)c = status.st_size;
+        }
+        close(file);
+    }
+    if (memory != MAP_FAILED)
+        madvise(memory, status.st_size, MADV_DONTDUMP);
+    errno = saved;
+    return memory == MAP_FAILED ? 0 : (intptr_t)memory;
+}
+
+CCALL(edge_unmap_record) {
+    return munmap((void *)a, (size_t)b);
+}
+
+/* Any other model may allocate on first use, which a signal handler must not. */
+static __thread uint64_t thread_words[EDGE_THREAD_WORDS] __attribute__((tls_model("initial-exec")));
+
+static void forget_thread(void) {
+    memset(thread_words, 0, sizeof thread_words);
+}
+
+CCALL(edge_forget_thread_at_fork) {
+    return pthread_atfork(NULL, NULL, forget_thread);
+}
+
+CCALL(edge_thread_words) {
+    return (intptr_t)thread_words;
+}
+
+CCALL(edge_process_id) {
+    return getpid();
+}
+
+CCALL(edge_own_name) {
+    return prctl(PR_GET_NAME, (char *)a);
+}
+
+CCALL(edge_find_symbol) {
+    void *symbol = dlsym(RTLD_DEFAULT, (const char *)a);
+    if (!symbol)
+        dlerror();
+    return (intptr_t)symbol;
+}
+
+/* The linker's names for the two ends of this library's code. */
+extern const char __ehdr_start[] __attribute__((visibility("hidden")));
+extern const char __etext[] __attribute__((visibility("hidden")));
+
+/* No unwinder gets past a Go frame, but every frame of the library has a frame pointer. The
+ * program's may not, so the walk ends at the first of those. */
+CCALL(edge_native_caller) {
+    struct link {
+        struct link *caller;
+        const char *return_address;
+    } *frame = __builtin_frame_address(0);
+    for (; frame; frame = frame->caller)
+        if (frame->return_address < __ehdr_start || frame->return_address >= __etext)
+            return (intptr_t)frame->return_address;
+    return 0;
+}
+
+static int covers(const char *line, uintptr_t address) {
+    char *dash;
+    return strtoull(line, &dash, 16) <= address && address < strtoull(dash + 1, NULL, 16);
+}
+
+static size_t find_line(long maps, uintptr_t address, char *line, size_t size) {
+    char chunk[512];
+    size_t length = 0;
+    for (long count; (count = syscall(SYS_read, maps, chunk, sizeof chunk)) > 0;) {
+        for (long i = 0; i < count; i++) {
+            if (chunk[i] != '\n') {
+                if (length < size - 1)
+                    line[length++] = chunk[i];
+                continue;
+            }
+            line[length] = '\0';
+            if (covers(line, address))
+                return length;
+            length = 0;
+        }
+    }
+    return 0;
+}
+
+/* dladdr would wait for the loader's lock, and libc's open and read are cancellation points. */
+CCALL(edge_mapping_of) {
+    int saved = errno;
+    size_t length = 0;
+    long maps = syscall(SYS_openat, AT_FDCWD, "/proc/thread-self/maps", O_RDONLY | O_CLOEXEC);
+    if (maps >= 0) {
+        length = find_line(maps, a, (char *)b, c);
+        syscall(SYS_close, maps);
+    }
+    errno = saved;
+    return (intptr_t)length;
+}
+
+CCALL(edge_call_word) {
+    return (intptr_t)((void *(*)(void))a)();
+}
+
+CCALL(edge_python_line) {
+    return ((int (*)(void *, int))a)((void *)b, (int)c);
+}

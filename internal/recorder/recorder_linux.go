@@ -1,0 +1,112 @@
+package recorder
+
+// #cgo CFLAGS: -fno-omit-frame-pointer
+// #include "recorder.h"
+import "C"
+
+import (
+	"sync/atomic"
+	"unsafe"
+
+	"libpythread/internal/ccall"
+	"libpythread/internal/futex"
+	"libpythread/internal/osthread"
+	"libpythread/internal/process"
+	"libpythread/internal/record"
+)
+
+var (
+	// mapped is the record's address. A fork keeps the mapping, and an exec makes a new one.
+	mapped uintptr
+	// image tells this address space from that of any process that an exec made.
+	image uint64
+	// identity is this process's number above its pid. After a fork it is still the parent's.
+	identity uint64
+)
+
+func shared() *record.Record { return ccall.Pointer[record.Record](mapped) }
+
+// Start maps the record that PYTHREAD_RECORD names, and reports whether there is one. A missing
+// one is no error, because a program's children can outlive the tool.
+func Start() bool {
+	path := process.Getenv("PYTHREAD_RECORD\x00")
+	if path == "" {
+		return false
+	}
+	size := ccall.Pin(new(uintptr))
+	mapped = ccall.Call(C.edge_map_record, ccall.StringAddress(path), record.Size(1), ccall.Address(size), 0)
+	if mapped == 0 {
+		return false
+	}
+	if shared().Magic != record.Magic || *size != record.Size(uintptr(shared().Ring)+1) {
+		ccall.Call(C.edge_unmap_record, mapped, *size, 0, 0)
+		process.Complain("libpythread: ignoring PYTHREAD_RECORD, which is not a record of this version\n")
+		return false
+	}
+	image = uint64(atomic.AddUint32(&shared().Processes, 1))
+	ccall.Call(C.edge_forget_thread_at_fork, 0, 0, 0, 0)
+	findPython()
+	return true
+}
+
+// Thread is what the library keeps about a thread while it is watched. A fork zeroes it.
+type Thread struct {
+	id    record.Thread
+	actor record.Actor
+	gap   bool
+
+	// The object that the thread last tried, and where.
+	object uintptr
+	stack  record.Ref
+	// resuming is whether a wait on a condition has just ended.
+	resuming bool
+	// wait is the address of its record.Wait, or 0.
+	wait uintptr
+
+	// Dice is the state of its random numbers.
+	Dice uint64
+}
+
+const _ = 8*C.EDGE_THREAD_WORDS - unsafe.Sizeof(Thread{}) // compiles only while it fits
+
+// Self returns the calling thread.
+func Self() *Thread { return ccall.Pointer[Thread](ccall.Call(C.edge_thread_words, 0, 0, 0, 0)) }
+
+// Enter must precede the thread's other methods.
+func (t *Thread) Enter() {
+	if t.id == 0 {
+		t.introduce()
+	}
+}
+
+func (t *Thread) introduce() {
+	pid := uint32(ccall.Call(C.edge_process_id, 0, 0, 0, 0))
+	parent, first := atomic.LoadUint64(&identity), false
+	if uint32(parent) != pid {
+		number := atomic.AddUint32(&shared().Processes, 1)
+		first = atomic.CompareAndSwapUint64(&identity, parent, uint64(number)<<32|uint64(pid))
+	}
+	tid := uint32(osthread.NativeID())
+	t.actor = record.Actor{Process: uint32(atomic.LoadUint64(&identity) >> 32), PID: pid, TID: tid}
+	t.id = uint64(atomic.AddUint32(&shared().Threads, 1))<<32 | uint64(tid)
+	if first {
+		t.Log(record.ProcessStarted, 0, uintptr(parent>>32), 0)
+	}
+	if wants(record.WantEvents) {
+		named := ccall.Pin(&record.Event{Actor: t.actor, Step: record.ThreadNamed})
+		ccall.Call(C.edge_own_name, ccall.Address(&named.Time), 0, 0, 0)
+		shared().Append(named)
+	}
+}
+
+func wants(part uint32) bool { return shared().Wanted&part != 0 }
+
+// Log adds an event to the ring.
+func (t *Thread) Log(step, kind uint8, object uintptr, stack record.Ref) {
+	if wants(record.WantEvents) {
+		t.gap = !shared().Append(&record.Event{
+			Time: futex.Now(), Object: uint64(object), Actor: t.actor, Stack: stack,
+			Step: step, Kind: kind, AfterGap: t.gap,
+		})
+	}
+}
