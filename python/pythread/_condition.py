@@ -1,0 +1,92 @@
+"""Condition."""
+
+from __future__ import annotations
+
+import _thread
+from time import monotonic
+from types import MethodType
+
+from . import _native
+from ._locks import Lock, RLock
+from ._standard import warn_of_old_name
+
+TYPE_CHECKING = False  # importing typing would double the time to import the package
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, TypeVar
+
+    Result = TypeVar("Result")
+
+
+class Condition(_native.Condition):
+    """A condition variable over any lock, by default a new RLock.
+
+    Waiters are notified in arrival order.
+    """
+
+    acquire: Callable[..., bool]
+    release: Callable[[], None]
+
+    def __init__(self, lock: Any = None) -> None:
+        if lock is None:
+            lock = RLock()
+        self._lock = lock
+        self.acquire = lock.acquire
+        self.release = lock.release
+        if type(lock) in (Lock, _thread.LockType):
+            # The methods below would do, but an interrupt can land in the middle of those.
+            steps = {
+                "_is_owned": lock.locked,
+                "_release_save": lock.release,
+                "_acquire_restore": MethodType(_native.reacquire, lock),
+            }
+        else:
+            names = ("_is_owned", "_release_save", "_acquire_restore")
+            steps = {name: getattr(lock, name) for name in names if hasattr(lock, name)}
+        for name, step in steps.items():
+            setattr(self, name, step)
+
+    def _is_owned(self) -> bool:
+        free = self._lock.acquire(False)
+        if free:
+            self._lock.release()
+        return not free
+
+    def _release_save(self) -> object:
+        return self._lock.release()
+
+    def _acquire_restore(self, state: object) -> None:
+        self._lock.acquire()
+
+    def _recursion_count(self) -> int:
+        return int(self._lock._recursion_count())
+
+    def _at_fork_reinit(self) -> None:
+        self._lock._at_fork_reinit()
+        self._forget_waiters()
+
+    def locked(self) -> bool:
+        """Return whether the lock is held."""
+        return bool(self._lock.locked())
+
+    def wait_for(self, predicate: Callable[[], Result], timeout: float | None = None) -> Result:
+        """Wait until the predicate is true or the timeout passes, and return its last value."""
+        result = predicate()
+        if result:
+            return result
+        deadline = None if timeout is None else monotonic() + timeout
+        while True:
+            self.wait(timeout)
+            result = predicate()
+            if deadline is not None:
+                timeout = deadline - monotonic()
+            if result or not (timeout is None or timeout > 0):
+                return result
+
+    def notifyAll(self) -> None:
+        """The deprecated name of notify_all."""
+        warn_of_old_name("notifyAll", "notify_all")
+        self.notify_all()
+
+    def __repr__(self) -> str:
+        return f"<Condition({self._lock}, {self._waiting()})>"
