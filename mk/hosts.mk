@@ -1,8 +1,19 @@
 # The library inside other people's programs: the examples, CPython, and the debugging tools.
 
-.PHONY: test-preload test-preload-all test-sanitizers
-test: test-preload test-sanitizers
+.PHONY: test-examples test-preload test-preload-all test-sanitizers
+test: test-examples test-preload test-sanitizers
 test-all: test-preload-all
+
+# ---- The examples ----
+
+EXAMPLES := $(patsubst %.c,build/%,$(wildcard examples/*.c))
+
+$(EXAMPLES): build/%: %.c $(HEADERS) | $(LIBRARY)
+	@mkdir -p $(@D)
+	$(CC) -std=c99 -pedantic $(WARNINGS) $(CFLAGS) -I. $< -o $@ $(LINK_LIBRARY)
+
+test-examples: $(EXAMPLES) $(LIBRARY) $(VENV_READY)
+	$(PYTEST) -q python_tests/examples
 
 # ---- CPython with the library preloaded ----
 

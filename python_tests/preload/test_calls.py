@@ -54,7 +54,9 @@ def entered(python, *arguments, preload=""):
 def assert_replaced(python):
     ours, theirs = entered(python, preload=LIBRARY)
     start = "start_joinable_thread" if python.version >= (3, 13) else "start_new_thread"
-    locks = ["allocate_lock", "acquire_lock", "acquire_lock_timed", "release_lock", "free_lock"]
+    locks = ["allocate_lock", "acquire_lock", "release_lock", "free_lock"]
+    if python.version < (3, 14):  # from then on, threading's locks are all PyMutex
+        locks.append("acquire_lock_timed")
     threads = [start, "get_thread_ident", "get_thread_native_id", "set_stacksize"]
     keys = ["tss_create", "tss_set", "tss_get", "tss_delete"]
     expected = {f"PyThread_{name}" for name in locks + threads + keys}
