@@ -14,11 +14,15 @@ edge_call_full:
     .cfi_offset %rbp, -16
     mov %rsp, %rbp
     .cfi_def_cfa_register %rbp
+    /* Go's unwind tables do not say that the quick function saved rbp, and its C caller may need
+     * it. So these give the value one link further up the chain: rbp is saved at *rbp. */
+    .cfi_escape 0x10, 6, 3, 0x76, 0, 0x06 /* DW_CFA_expression rbp: DW_OP_breg6 0, DW_OP_deref */
     and $-16, %rsp
     mov %rcx, %rdx
     call *%rax
     leave
     .cfi_def_cfa %rsp, 8
+    .cfi_restore %rbp
     ret
     .cfi_endproc
     .size edge_call_full, . - edge_call_full

@@ -119,3 +119,4 @@ def test_gdb_shows_the_c_caller_of_each_blocked_thread():
     shown = [name for stack in stacks for name in re.findall(caller, stack)]
     waits = re.findall(r"void (wait_for_\w+)", (SOURCES / "blocked.c").read_text())
     assert sorted(shown) == sorted(waits) != [], result.stdout + result.stderr
+    assert "libpythread" not in result.stderr
