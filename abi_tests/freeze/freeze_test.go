@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -18,27 +19,23 @@ import (
 	"libpythread/abi_tests/internal/project"
 )
 
-// privatePrefixes gives, for each header that is not installed, the start of the names that it
-// may add to the exports. Those are free to change between releases.
-var privatePrefixes = map[string]string{}
-
-func declaredIn(t *testing.T, headers ...string) cdecl.Declarations {
-	declared, err := cdecl.Read(headers...)
+func publicDeclarations(t *testing.T) cdecl.Declarations {
+	declared, err := cdecl.Read(project.Headers...)
 	require.NoError(t, err)
 	require.NotEmpty(t, declared.Functions)
 	return declared
 }
 
-// allFunctions returns the public and the private functions.
-func allFunctions(t *testing.T) map[string]cdecl.Signature {
-	functions := declaredIn(t, project.Headers...).Functions
-	for header, prefix := range privatePrefixes {
-		for name, signature := range declaredIn(t, header).Functions {
-			assert.True(t, strings.HasPrefix(name, prefix), "%s declares %s", header, name)
-			functions[name] = signature
-		}
+// privateFunctions returns the exports that only the Python package of the same release calls.
+// They are free to change, so they are held only to their header and their prefix.
+func privateFunctions(t *testing.T) (names []string) {
+	header, err := os.ReadFile(project.Path("pythread_python.h"))
+	require.NoError(t, err)
+	prototype := regexp.MustCompile(`(?m)^\w[\w *]*\b(pythread_py_\w+)\(`)
+	for _, match := range prototype.FindAllSubmatch(header, -1) {
+		names = append(names, string(match[1]))
 	}
-	return functions
+	return names
 }
 
 func openLibrary(t *testing.T) *elf.File {
@@ -67,7 +64,8 @@ func compiledFacts(t *testing.T) []string {
 	return project.Lines(project.Command(program).Run(t))
 }
 
-func TestTheABIIsFrozen(t *testing.T) {
+// currentFacts returns what testdata/abi.txt should say.
+func currentFacts(t *testing.T) []string {
 	facts := compiledFacts(t)
 	sonames, err := openLibrary(t).DynString(elf.DT_SONAME)
 	require.NoError(t, err)
@@ -77,7 +75,7 @@ func TestTheABIIsFrozen(t *testing.T) {
 			facts = append(facts, fmt.Sprintf("datum %s size %d", symbol.Name, symbol.Size))
 		}
 	}
-	declared := declaredIn(t, project.Headers...)
+	declared := publicDeclarations(t)
 	for name, signature := range declared.Functions {
 		facts = append(facts, "function "+name+signature.String())
 	}
@@ -86,7 +84,11 @@ func TestTheABIIsFrozen(t *testing.T) {
 			facts = append(facts, fmt.Sprintf("enum %s %s %d", enum, name, value))
 		}
 	}
+	return facts
+}
 
+func TestTheABIIsFrozen(t *testing.T) {
+	facts := currentFacts(t)
 	text, err := os.ReadFile("testdata/abi.txt")
 	require.NoError(t, err)
 	frozen := slices.DeleteFunc(project.Lines(string(text)), func(line string) bool {
@@ -112,7 +114,7 @@ func TestEveryStructAndMacroIsDescribed(t *testing.T) {
 		"LIBPYTHREAD_PYTHREAD_H", "LIBPYTHREAD_PYTHREAD_SYNC_H", "Py_PYTHREAD_H",
 		"PYTHREAD_VERSION", "PYTHREAD_NORETURN", "PY_HAVE_THREAD_NATIVE_ID",
 	}
-	declared := declaredIn(t, project.Headers...)
+	declared := publicDeclarations(t)
 	names := declared.Macros
 	for _, tag := range declared.Structs {
 		names = append(names, strings.TrimPrefix(tag, "_"))
@@ -122,8 +124,8 @@ func TestEveryStructAndMacroIsDescribed(t *testing.T) {
 }
 
 func TestTheExportsAreWhatTheHeadersDeclare(t *testing.T) {
-	functions := allFunctions(t)
-	declared := slices.Collect(maps.Keys(functions))
+	functions := publicDeclarations(t).Functions
+	declared := slices.AppendSeq(privateFunctions(t), maps.Keys(functions))
 	var exported []string
 	for _, symbol := range exports(t) {
 		if isFunction(symbol) {

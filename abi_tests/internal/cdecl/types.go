@@ -21,17 +21,12 @@ type Signature struct {
 }
 
 // String is as in "(*void, i32) void".
-func (s Signature) String() string { return s.format(func(t Type) string { return t.Name }) }
-
-// Classes is String with each type's class in place of its name.
-func (s Signature) Classes() string { return s.format(func(t Type) string { return t.Class }) }
-
-func (s Signature) format(show func(Type) string) string {
+func (s Signature) String() string {
 	params := make([]string, len(s.Params))
 	for i, param := range s.Params {
-		params[i] = show(param)
+		params[i] = param.Name
 	}
-	return "(" + strings.Join(params, ", ") + ") " + show(s.Result)
+	return "(" + strings.Join(params, ", ") + ") " + s.Result.Name
 }
 
 func signatureOf(function *dwarf.FuncType) Signature {
