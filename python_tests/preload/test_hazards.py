@@ -6,7 +6,17 @@ import time
 from pathlib import Path
 
 import pytest
-from preloading import LIBRARY, POLICIES, PROGRAMS, each_replaceable, environment, run
+from preloading import (
+    LIBRARY,
+    NONE_REPLACEABLE,
+    POLICIES,
+    PROGRAMS,
+    REPLACEABLE,
+    each_replaceable,
+    environment,
+    for_each,
+    run,
+)
 
 WAITS = [
     "lock",
@@ -82,6 +92,11 @@ def test_exit_with_busy_and_blocked_daemon_threads(python, policy):
 @each_replaceable
 def test_waits_and_threads_keep_their_promises(python, hazard):
     survive(python, hazard)
+
+
+@for_each([python for python in REPLACEABLE if python.version < (3, 14)], NONE_REPLACEABLE)
+def test_fifo_serves_threadings_waiters_in_arrival_order(python):
+    survive(python, "arrival_order", "fifo")
 
 
 @each_replaceable

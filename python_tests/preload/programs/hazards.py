@@ -112,6 +112,36 @@ def no_starvation():
             assert turns - before < 200
 
 
+def await_sleep(thread):
+    """Returns once the thread has slept while the GIL was free, and so on something else."""
+
+    def look():
+        with open(f"/proc/self/task/{thread.native_id}/status") as status:
+            return [line for line in status if "State:" in line or "ctxt_switches" in line]
+
+    before, now = None, look()
+    while now != before or "sleeping" not in now[0]:
+        time.sleep(0.005)
+        before, now = now, look()
+
+
+def arrival_order():
+    lock = threading.RLock()
+    served = []
+
+    def wait_in_line(number):
+        with lock:
+            served.append(number)
+
+    for _ in range(3):
+        served.clear()
+        with lock:
+            for number in range(4):
+                await_sleep(spawn(wait_in_line, number))
+        wait_in_line("the thread that released it")
+        assert served == [0, 1, 2, 3, "the thread that released it"], served
+
+
 def count_in_threads(lock):
     total = 0
 
