@@ -27,6 +27,14 @@ func limitAfter(timeout int64, interruptible bool) limit {
 	return limit{deadline, interruptible}
 }
 
+// within returns the limit with its deadline at most some nanoseconds away.
+func (l limit) within(nanoseconds int64) limit {
+	return limit{min(l.deadline, futex.Now()+nanoseconds), l.interruptible}
+}
+
+// expired is for loops: the kernel does not look at the deadline of a word that keeps changing.
+func (l limit) expired() bool { return l.deadline != futex.Never && futex.Now() >= l.deadline }
+
 // sleep waits on a futex word. The status is OK unless the limit ends the wait.
 func (l limit) sleep(address uintptr, expected uint32) (status Status, slept bool) {
 	switch futex.Wait(address, expected, l.deadline, l.interruptible) {

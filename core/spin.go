@@ -62,6 +62,6 @@ func (s spinner) pause(rounds uint32) bool {
 // succeeded records that polling saved a sleep.
 func (s spinner) succeeded() {
 	if failures := s.history.failures.Load(); failures > 0 {
-		s.history.failures.Store(failures - 1)
+		s.history.failures.Store(failures / 2)
 	}
 }
