@@ -45,6 +45,9 @@ func (t target) linkerFlags(root string) []string {
 	if !t.hosted {
 		flags = append(flags, "-T", quoted("", "internal/direct/dormant.ld"))
 	}
+	if !t.hosted && t.arch == "amd64" {
+		flags = append(flags, quoted("", "internal/direct/quick.ld"))
+	}
 	return flags
 }
 

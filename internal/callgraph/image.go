@@ -147,6 +147,7 @@ func (m *image) readSymbols(file *elf.File) error {
 	for _, function := range m.functions {
 		function.isGo = start.address <= function.address && function.address < end.address
 	}
+	m.dropAliasesOfQuickFunctions()
 	byAddress := func(a, b *symbol) int { return cmp.Compare(a.address, b.address) }
 	slices.SortStableFunc(m.functions, byAddress)
 	slices.SortStableFunc(m.variables, byAddress)

@@ -7,7 +7,18 @@ import (
 	"golang.org/x/arch/x86/x86asm"
 )
 
-func (n *node) isQuick() bool { return strings.HasPrefix(n.name, quickPrefix) }
+func (s *symbol) isQuick() bool { return strings.HasPrefix(s.name, quickPrefix) }
+
+// dropAliasesOfQuickFunctions leaves each with its own name, without those of quick.ld.
+func (m *image) dropAliasesOfQuickFunctions() {
+	quick := map[uint64]bool{}
+	for _, function := range m.functions {
+		quick[function.address] = quick[function.address] || function.isQuick()
+	}
+	m.functions = slices.DeleteFunc(m.functions, func(function *symbol) bool {
+		return quick[function.address] && !function.isQuick()
+	})
+}
 
 // scratchRegisters are those that a C caller gives up, in every width.
 var scratchRegisters = []x86asm.Reg{
@@ -18,49 +29,46 @@ var scratchRegisters = []x86asm.Reg{
 	x86asm.R11, x86asm.R11L, x86asm.R11W, x86asm.R11B, x86asm.RIP,
 }
 
+// hiddenEffects change the stack, or registers that they do not name.
+var hiddenEffects = []x86asm.Op{
+	x86asm.CALL, x86asm.PUSH, x86asm.POP, x86asm.PUSHFQ, x86asm.POPFQ, x86asm.ENTER, x86asm.LEAVE,
+	x86asm.SYSCALL, x86asm.CPUID,
+}
+
 // checkQuick holds a quick function to C's rules. It refuses even a read of another register,
-// since C has not set up r14 or xmm15, and any use of the stack but the frame for its call,
-// since Go would spill arguments into the caller's.
+// since C has not set up r14 or xmm15, and any use of the stack but the return address, since Go
+// would spill arguments into the caller's frame.
 func (w *walk) checkQuick(n *node) {
 	// The walk reports a function that does not decode.
 	instructions, _ := disassembleX86(n.symbol, w.image.bytesAt(n.address, n.size))
-	calls := 0
+	diverts := false
 	for _, inst := range instructions {
-		if inst.Op == x86asm.CALL {
-			calls++
-		}
-		if calls > 1 || !movesFrame(inst.Inst) && !keepsToScratch(inst, n.symbol) {
-			w.fail(n.chain(), "a quick function must keep to C's scratch registers and call only its "+
-				"full export, but this one has \"%s\"", x86asm.GNUSyntax(inst.Inst, inst.address, nil))
+		diverts = diverts || inst.Op == x86asm.MOV && isReturnSlot(inst.Args[0])
+		if !keepsToScratch(inst, n.symbol) {
+			w.fail(n.chain(), "a quick function must be a leaf that keeps to C's scratch registers, "+
+				"but this one has \"%s\"", x86asm.GNUSyntax(inst.Inst, inst.address, nil))
 			return
 		}
 	}
+	if !diverts {
+		w.fail(n.chain(), "a quick function that never stores to its return address")
+	}
 }
 
-// movesFrame knows Go's prologue and epilogue.
-func movesFrame(inst x86asm.Inst) bool {
-	_, byConstant := inst.Args[1].(x86asm.Imm)
-	switch inst.Op {
-	case x86asm.PUSH, x86asm.POP:
-		return inst.Args[0] == x86asm.RBP
-	case x86asm.MOV:
-		return inst.Args[0] == x86asm.RBP && inst.Args[1] == x86asm.RSP
-	case x86asm.ADD, x86asm.SUB:
-		return inst.Args[0] == x86asm.RSP && byConstant
-	default:
-		return false
-	}
+func isReturnSlot(arg x86asm.Arg) bool {
+	memory, ok := arg.(x86asm.Mem)
+	return ok && memory.Base == x86asm.RSP && memory.Index == 0 && memory.Disp == 0
 }
 
 func keepsToScratch(inst x86Instruction, function *symbol) bool {
 	scratch := func(r x86asm.Reg) bool { return r == 0 || slices.Contains(scratchRegisters, r) }
-	keeps := true
+	keeps := !slices.Contains(hiddenEffects, inst.Op)
 	for _, arg := range inst.Args {
 		switch arg := arg.(type) {
 		case x86asm.Reg:
 			keeps = keeps && scratch(arg)
 		case x86asm.Mem:
-			keeps = keeps && scratch(arg.Base) && scratch(arg.Index)
+			keeps = keeps && (scratch(arg.Base) && scratch(arg.Index) || isReturnSlot(arg))
 		case x86asm.Rel:
 			keeps = keeps && function.contains(inst.relative(int32(arg)))
 		}

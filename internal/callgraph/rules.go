@@ -12,7 +12,7 @@ const (
 	exportPrefix = "_cgoexp_"
 	// quickPrefix starts the name of a Go function that C jumps to with no trampoline between.
 	quickPrefix = "go_quick_"
-	// gateway is the one Go function, beside the quick ones, that may call through a pointer.
+	// gateway is the one Go function that may call through a pointer.
 	gateway = module + "/internal/ccall.Call"
 )
 
@@ -94,7 +94,7 @@ func (w *walk) checkGo(n *node, hasJumpTable bool) {
 	if n.usesTLS {
 		w.fail(n.chain(), "a load of the goroutine from thread-local storage, which is empty")
 	}
-	if n.callsIndirectly && n.name != gateway && !n.isQuick() || n.jumpsIndirectly && !hasJumpTable {
+	if n.callsIndirectly && n.name != gateway || n.jumpsIndirectly && !hasJumpTable {
 		w.fail(n.chain(), "an indirect call (a func value or an interface), which cannot be checked")
 	}
 	if n.frameBelowStack {

@@ -11,18 +11,12 @@
 
 #if defined(PYTHREAD_DIRECT) && defined(__x86_64__)
 
-/* An object takes the quick path if its address is above this, so one comparison turns away
- * NULL too. It is the highest address until the library is loaded, and for good if anything
- * watches the locks, because a quick path reports nothing. */
-extern uintptr_t edge_quick_above __attribute__((visibility("hidden")));
+extern uintptr_t edge_quick_above;
 
 #define QUICK_PATHS_ON (edge_quick_above == 0)
 
-/* Calls go_NAME(object, ...) by way of go_quick_NAME, which is given quick_arguments. */
-#define QUICK(name, quick_arguments, object, ...)                                                  \
-    (__builtin_expect((uintptr_t)(object) > edge_quick_above, 1)                                   \
-         ? go_quick_##name quick_arguments                                                         \
-         : go_##name(object, ##__VA_ARGS__))
+/* Calls go_NAME(...) by way of go_quick_NAME, which is given quick_arguments. */
+#define QUICK(name, quick_arguments, ...) go_quick_##name quick_arguments
 
 /* Go cannot see C's third argument register, so a wait's flag is given twice. The fifth is the
  * caller's ident. */
@@ -31,19 +25,17 @@ typedef int edge_quick_2(void *object, long long number);
 typedef int edge_quick_4(void *object, long long timeout, int unseen, int intr_flag);
 typedef int edge_quick_5(void *object, long long number, int unseen, int intr_flag, uint64_t self);
 
-#pragma GCC visibility push(hidden)
 edge_quick_1 go_quick_lock_release, go_quick_rwlock_release_read;
 edge_quick_2 go_quick_acquire_lock, go_quick_sem_release;
 edge_quick_4 go_quick_acquire_lock_timed, go_quick_lock_acquire, go_quick_sem_acquire,
     go_quick_event_wait, go_quick_rwlock_acquire_read;
 edge_quick_5 go_quick_rlock_acquire, go_quick_rlock_release, go_quick_cond_notify,
     go_quick_rwlock_acquire_write, go_quick_rwlock_release_write;
-#pragma GCC visibility pop
 
 #else
 
 #define QUICK_PATHS_ON 0
-#define QUICK(name, quick_arguments, object, ...) go_##name(object, ##__VA_ARGS__)
+#define QUICK(name, quick_arguments, ...) go_##name(__VA_ARGS__)
 
 #endif
 #endif
