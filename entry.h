@@ -13,4 +13,7 @@
 #endif
 
 /* The PyThread_init_thread of the interpreter that this library is preloaded under, or NULL. */
-extern void (*edge_interpreter_init)(void) __attribute__((visibility("hidden")));
+#ifdef __ELF__
+__attribute__((visibility("hidden")))
+#endif
+extern void (*edge_interpreter_init)(void);

@@ -43,7 +43,7 @@ func go_acquire_lock(lock *C.pythread_lock, wait C.int) C.int {
 
 //export go_acquire_lock_timed
 func go_acquire_lock_timed(lock *C.pythread_lock, timeout C.longlong, intr C.int) C.PyLockStatus {
-	switch go_lock_acquire(lock, timeout, intr) {
+	switch go_lock_acquire(lock, min(timeout, C.PY_TIMEOUT_MAX), intr) {
 	case C.PYTHREAD_OK:
 		return C.PY_LOCK_ACQUIRED
 	case C.PYTHREAD_INTERRUPTED:

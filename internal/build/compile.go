@@ -35,15 +35,23 @@ func (t target) compiler(root string) string {
 	return fmt.Sprintf("'%s' %s", filepath.Join(root, "internal/build/strict-cc"), t.cc)
 }
 
-func (t target) linkerFlags(root string) []string {
-	quoted := func(option, path string) string { return `"` + option + filepath.Join(root, path) + `"` }
-	flags := []string{
-		"-Wl,-soname," + soname,
-		"-Xlinker", quoted("--version-script=", "internal/build/exports.map"),
-		"-Wl,-z,now", // lazy binding would run on a signal handler's stack
+// importLibrary names what a program links to in order to use a DLL. Both mingw-w64's -l and
+// Microsoft's linker look for this name.
+func importLibrary(dll string) string { return strings.TrimSuffix(dll, ".dll") + ".lib" }
+
+func (t target) linkerFlags(root, library string) []string {
+	quoted := func(argument string) string { return `"` + argument + `"` }
+	flags := []string{"-Xlinker", quoted("--version-script=" + filepath.Join(root, "internal/build/exports.map"))}
+	if t.os == "windows" {
+		// Without "all", Go lists the exports itself: each //export, and none of the C entry points.
+		return append(flags, "-Wl,--export-all-symbols", "-Xlinker", quoted("--out-implib="+importLibrary(library)))
 	}
+	flags = append(flags,
+		"-Wl,-soname,"+soname,
+		"-Wl,-z,now", // lazy binding would run on a signal handler's stack
+	)
 	if !t.hosted {
-		flags = append(flags, "-T", quoted("", "internal/direct/dormant.ld"))
+		flags = append(flags, "-T", quoted(filepath.Join(root, "internal/direct/dormant.ld")))
 	}
 	if !t.hosted && t.arch == "amd64" {
 		flags = append(flags, quoted("", "internal/direct/quick.ld"))
@@ -87,10 +95,12 @@ func (t target) compile(library string) error {
 	if err != nil {
 		return err
 	}
-	args := []string{
-		"build", "-buildmode=c-shared", "-trimpath", "-o", library,
-		"-ldflags=-extldflags '" + strings.Join(t.linkerFlags(root), " ") + "'",
+	link := "-extldflags '" + strings.Join(t.linkerFlags(root, library), " ") + "'"
+	if t.hosted {
+		// The signal with which the runtime preempts would end an interruptible wait.
+		link += " -X runtime.godebugDefault=asyncpreemptoff=1"
 	}
+	args := []string{"build", "-buildmode=c-shared", "-trimpath", "-o", library, "-ldflags=" + link}
 	if !t.hosted {
 		args = append(args, "-tags=direct", "-gcflags=-std") // -std is for quick_amd64.go
 	}

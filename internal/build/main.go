@@ -39,6 +39,9 @@ func build(t target, output string) (err error) {
 	if err := t.resolve(); err != nil {
 		return err
 	}
+	if output, err = filepath.Abs(output); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(filepath.Dir(output), 0o755); err != nil {
 		return err
 	}
@@ -58,6 +61,14 @@ func build(t target, output string) (err error) {
 	}
 	if !t.hosted {
 		if err := callgraph.Check(library); err != nil {
+			return err
+		}
+		if err := dropGoroutineSlot(library); err != nil {
+			return err
+		}
+	}
+	if t.os == "windows" {
+		if err := os.Rename(importLibrary(library), importLibrary(output)); err != nil {
 			return err
 		}
 	}

@@ -4,9 +4,13 @@ package ccall
 
 /*
 #include "ccall.h"
+#include "signals.h"
 
 static intptr_t call(void *fn, intptr_t a, intptr_t b, intptr_t c, intptr_t d) {
-    return ((intptr_t(*)(intptr_t, intptr_t, intptr_t, intptr_t))fn)(a, b, c, d);
+    edge_leave_go();
+    intptr_t result = ((intptr_t(*)(intptr_t, intptr_t, intptr_t, intptr_t))fn)(a, b, c, d);
+    edge_return_to_go();
+    return result;
 }
 */
 import "C"

@@ -19,5 +19,9 @@ static inline void edge_drop_context(size_t context) {
 #define _cgo_wait_runtime_init_done edge_no_context
 #define _cgo_release_context edge_drop_context
 
+#elif defined(__linux__)
+
+#define crosscall2 edge_call_hosted_go /* internal/ccall/signals_linux.c */
+
 #endif
 #endif

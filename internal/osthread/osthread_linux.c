@@ -1,8 +1,8 @@
 #define _GNU_SOURCE
+#include "boot.h"
 #include "native_linux.h"
 #include "osthread.h"
 
-#include <stdlib.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -13,16 +13,8 @@ enum { DEFAULT_STACK_SIZE = 0 }; /* glibc follows RLIMIT_STACK */
 enum { DEFAULT_STACK_SIZE = 8 << 20 }; /* musl's 128 KiB is too little for Python's recursion */
 #endif
 
-struct boot {
-    void (*routine)(void *);
-    void *argument;
-};
-
-/* In C, because pthread_exit unwinds the stack and cannot get past a Go frame. */
-static void *run_thread(void *record) {
-    struct boot boot = *(struct boot *)record;
-    free(record);
-    boot.routine(boot.argument);
+static void *run_thread(void *boot) {
+    run_boot(boot);
     return NULL;
 }
 
@@ -40,10 +32,9 @@ static int create(pthread_t *thread, struct boot *boot, size_t stack_size) {
 }
 
 CCALL(edge_thread_start) {
-    struct boot *boot = malloc(sizeof *boot);
+    struct boot *boot = new_boot(a, b);
     if (!boot)
         return 0;
-    *boot = (struct boot){(void (*)(void *))a, (void *)b};
     pthread_t thread;
     if (create(&thread, boot, c ? (size_t)c : DEFAULT_STACK_SIZE)) {
         free(boot);

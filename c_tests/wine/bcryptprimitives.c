@@ -1,0 +1,8 @@
+/* Go's runtime loads this system library for its one function. Wine 8 does not have it. */
+#include <windows.h>
+
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *data, SIZE_T size) {
+    return RtlGenRandom(data, (ULONG)size);
+}

@@ -1,0 +1,54 @@
+//go:build !interleave
+
+#include "futex.h"
+
+#include <windows.h>
+
+enum { NANOSECONDS = 1000000000, NANOSECONDS_PER_MILLISECOND = 1000000 };
+
+static int64_t now(void) {
+    LARGE_INTEGER ticks, per_second;
+    QueryPerformanceCounter(&ticks);
+    QueryPerformanceFrequency(&per_second);
+    int64_t whole = ticks.QuadPart / per_second.QuadPart;
+    int64_t rest = ticks.QuadPart % per_second.QuadPart;
+    return whole * NANOSECONDS + rest * NANOSECONDS / per_second.QuadPart;
+}
+
+/* Rounds up, and stays short of INFINITE unless there is no deadline. */
+static DWORD milliseconds_until(int64_t deadline) {
+    if (deadline == INT64_MAX)
+        return INFINITE;
+    int64_t left = deadline - now();
+    return left <= 0 ? 0 : (DWORD)min((left - 1) / NANOSECONDS_PER_MILLISECOND + 1, INFINITE - 1);
+}
+
+/* Windows counts a timeout in ticks of another clock, so it can end early. Only our clock says
+ * that a deadline has passed; the rest is a spurious wake, after which the caller waits again. */
+CCALL(edge_futex_wait) {
+    uint32_t *word = (uint32_t *)a, expected = (uint32_t)b;
+    if (__atomic_load_n(word, __ATOMIC_SEQ_CST) != expected)
+        return EDGE_CHANGED;
+    if (WaitOnAddress(word, &expected, sizeof expected, milliseconds_until(c)))
+        return EDGE_WOKEN;
+    return now() >= c ? EDGE_TIMED_OUT : EDGE_WOKEN;
+}
+
+/* Windows wakes one or all. To those beyond the count, the wake is a spurious one. */
+CCALL(edge_futex_wake) {
+    if (b == 1)
+        WakeByAddressSingle((void *)a);
+    else
+        WakeByAddressAll((void *)a);
+    return 0;
+}
+
+CCALL(edge_now) {
+    return now();
+}
+
+CCALL(edge_relax) {
+    while (a-- > 0)
+        YieldProcessor();
+    return 0;
+}

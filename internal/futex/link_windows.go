@@ -1,0 +1,6 @@
+//go:build !interleave
+
+package futex
+
+// #cgo LDFLAGS: -lsynchronization
+import "C"

@@ -1,0 +1,105 @@
+# The build's own tests, and the other platforms. docs/platforms.md describes them.
+
+ARM64_CC ?= aarch64-linux-gnu-gcc
+ARM64_RUN ?= qemu-aarch64 -L /usr/aarch64-linux-gnu
+MUSL_CC ?= musl-gcc
+WINDOWS_CC ?= x86_64-w64-mingw32-gcc
+WINE ?= wine
+
+ARM64_PACKAGES := gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
+MUSL_PACKAGES := musl-tools
+WINDOWS_PACKAGES := gcc-mingw-w64-x86-64 wine wine64
+
+.PHONY: need-go need-arm64 need-musl need-windows platform-packages windows
+.PHONY: test-build test-arm64 test-musl test-windows test-hosted test-platforms
+test: test-build
+test-platforms: test-arm64 test-musl test-windows test-hosted
+
+# Prints the Debian packages that test-platforms needs.
+platform-packages:
+	@echo $(ARM64_PACKAGES) $(MUSL_PACKAGES) $(WINDOWS_PACKAGES)
+
+# $(call need,COMMAND,ADVICE) stops with the advice if the command is missing.
+need = command -v $(firstword $(1)) >/dev/null || \
+	{ echo "libpythread: $(firstword $(1)) was not found. $(2)" >&2; exit 1; }
+need_package = $(call need,$(1),On Debian: apt-get install $(2))
+
+build/$(SONAME) $(HOSTED_LIBRARY): | need-go
+need-go:
+	@$(call need,$(GO),Install Go 1.26 from https://go.dev/dl/ and put it on PATH.)
+need-arm64: need-go
+	@$(call need_package,$(ARM64_CC),$(ARM64_PACKAGES))
+need-musl: need-go
+	@$(call need_package,$(MUSL_CC),$(MUSL_PACKAGES))
+need-windows: need-go
+	@$(call need_package,$(WINDOWS_CC),$(WINDOWS_PACKAGES))
+
+test-build: | need-go
+	$(GO) test -count=1 ./internal/build ./internal/callgraph
+
+# ---- The libraries ----
+
+build/arm64/$(SONAME): $(LIBRARY_SOURCES) | need-arm64
+	$(BUILD_LIBRARY) -arch arm64 -cc '$(ARM64_CC)' -o $@
+
+build/musl/$(SONAME): $(LIBRARY_SOURCES) | need-musl
+	$(BUILD_LIBRARY) -cc '$(MUSL_CC)' -o $@
+
+build/arm64/libpythread.so build/musl/libpythread.so: %/libpythread.so: %/$(SONAME)
+	ln -sf $(SONAME) $@
+
+windows: build/windows/pythread.dll
+build/windows/pythread.dll: $(LIBRARY_SOURCES) | need-windows
+	$(BUILD_LIBRARY) -os windows -arch amd64 -cc '$(WINDOWS_CC)' -o $@
+
+# ---- The C suite on each ----
+
+SUITE_SOURCES := $(wildcard $(addprefix c_tests/,harness/*.c cpython/*.c library/*.c))
+LOADING_SOURCES := $(wildcard $(addprefix c_tests/,harness/*.c loading/*.c))
+SUITE_FLAGS = $(CFLAGS) $(WARNINGS) -I. -o $@ $(filter %.c,$^)
+
+build/arm64/%: PLATFORM_CC = $(ARM64_CC)
+build/musl/%: PLATFORM_CC = $(MUSL_CC)
+build/hosted/%: PLATFORM_CC = $(CC)
+LINUX_BUILDS := build/arm64 build/musl build/hosted
+
+$(LINUX_BUILDS:=/suite): %/suite: $(SUITE_SOURCES) $(C_TESTS_HEADERS) | %/libpythread.so
+	$(PLATFORM_CC) $(SUITE_FLAGS) -pthread -L$* -lpythread -ldl -Wl,-rpath,'$$ORIGIN'
+
+# This one is not linked to the library: it opens it, or preloads it.
+$(LINUX_BUILDS:=/loading): %/loading: $(LOADING_SOURCES) $(C_TESTS_HEADERS) | %/libpythread.so
+	$(PLATFORM_CC) $(SUITE_FLAGS) -pthread -ldl
+
+# $(call run_suites,FOLDER,EMULATOR)
+define run_suites
+C_TESTS_RUNNER='$(2)' $(2) $(1)/suite
+C_TESTS_RUNNER='$(2)' C_TESTS_LIBRARY='$(CURDIR)/$(1)/$(SONAME)' $(2) $(1)/loading
+endef
+
+test-arm64: build/arm64/suite build/arm64/loading
+	@$(call need_package,$(ARM64_RUN),$(ARM64_PACKAGES))
+	$(GO) test -count=1 ./internal/build -run Planted -arch arm64 -cc '$(ARM64_CC)'
+	$(call run_suites,build/arm64,$(ARM64_RUN))
+
+test-musl: build/musl/suite build/musl/loading
+	$(call run_suites,build/musl)
+
+test-hosted: build/hosted/suite build/hosted/loading
+	$(call run_suites,build/hosted)
+
+build/windows/suite.exe: $(SUITE_SOURCES) $(C_TESTS_HEADERS) | build/windows/pythread.dll
+	$(WINDOWS_CC) $(SUITE_FLAGS) -static $(@D)/pythread.lib
+
+WINE_PREFIX := build/windows/wine
+WINE_RUN = WINEPREFIX='$(CURDIR)/$(WINE_PREFIX)' WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml=' $(WINE)
+WINE_RANDOM := $(WINE_PREFIX)/drive_c/windows/system32/bcryptprimitives.dll
+
+$(WINE_RANDOM): c_tests/wine/bcryptprimitives.c | need-windows
+	@$(call need_package,$(WINE),$(WINDOWS_PACKAGES))
+	mkdir -p $(WINE_PREFIX)
+	$(WINE_RUN) wineboot --init
+	$(WINDOWS_CC) $(CFLAGS) $(WARNINGS) -shared -o $@ $<
+
+test-windows: build/windows/suite.exe $(WINE_RANDOM)
+	$(GO) test -count=1 ./internal/build -run Exports -dll '$(CURDIR)/build/windows/pythread.dll'
+	$(WINE_RUN) $<
