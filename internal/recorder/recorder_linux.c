@@ -35,8 +35,12 @@ CCALL(edge_unmap_record) {
     return munmap((void *)a, (size_t)b);
 }
 
-/* Any other model may allocate on first use, which a signal handler must not. */
-static __thread uint64_t thread_words[EDGE_THREAD_WORDS] __attribute__((tls_model("initial-exec")));
+/* In glibc any other model may allocate on first use, which a signal handler must not. musl never
+ * does, and refuses this one to dlopen. */
+#ifdef __GLIBC__
+__attribute__((tls_model("initial-exec")))
+#endif
+static __thread uint64_t thread_words[EDGE_THREAD_WORDS];
 
 static void forget_thread(void) {
     memset(thread_words, 0, sizeof thread_words);
