@@ -54,7 +54,7 @@ func (t target) linkerFlags(root, library string) []string {
 		flags = append(flags, "-T", quoted(filepath.Join(root, "internal/direct/dormant.ld")))
 	}
 	if !t.hosted && t.arch == "amd64" {
-		flags = append(flags, quoted("", "internal/direct/quick.ld"))
+		flags = append(flags, quoted(filepath.Join(root, "internal/direct/quick.ld")))
 	}
 	return flags
 }
