@@ -1,0 +1,200 @@
+//go:build linux
+
+package main
+
+import (
+	"encoding/json"
+	"flag"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"strings"
+	"time"
+
+	"libpythread/cmd/pythread/internal/child"
+	"libpythread/cmd/pythread/internal/launch"
+	"libpythread/cmd/pythread/internal/place"
+)
+
+const compareHelp = `Usage: pythread compare [options] -- COMMAND...
+
+Runs COMMAND on the stock locks and under each policy in turn, and prints wall time, CPU time and
+the ratio of wall time to stock, each as a mean and a standard deviation. A first round warms the
+caches and is not counted. COMMAND gets no input, and its output is shown only if it fails.
+
+Options:
+  --runs N  the number of rounds that count (default 5)
+  --json    print the results, and every sample, as JSON
+
+Examples:
+  pythread compare -- python app.py
+  pythread compare --runs 20 --json -- python -m mypackage.bench > results.json
+`
+
+// comparison is the output of --json.
+type comparison struct {
+	Command []string `json:"command"`
+	// Mode is preload, install, linked or indirect.
+	Mode     string     `json:"mode"`
+	Runs     int        `json:"runs"`
+	Baseline string     `json:"baseline"`
+	Backends []*backend `json:"backends"`
+}
+
+type backend struct {
+	Name  string `json:"name"`
+	Wall  series `json:"wall_seconds"`
+	CPU   series `json:"cpu_seconds"`
+	Ratio series `json:"ratio"`
+	env   launch.Environment
+}
+
+type series struct {
+	Mean float64 `json:"mean"`
+	// Deviation is the standard deviation of the samples, and 0 for one.
+	Deviation float64   `json:"stdev"`
+	Samples   []float64 `json:"samples"`
+}
+
+func (s *series) add(sample float64) {
+	s.Samples = append(s.Samples, sample)
+	count := float64(len(s.Samples))
+	s.Mean += (sample - s.Mean) / count
+	var squares float64
+	for _, each := range s.Samples {
+		squares += (each - s.Mean) * (each - s.Mean)
+	}
+	s.Deviation = math.Sqrt(squares / max(count-1, 1))
+}
+
+func compare(args []string) (ending, error) {
+	runs := uint(5)
+	options := flag.NewFlagSet("compare", flag.ContinueOnError)
+	options.Func("runs", "", count(&runs, 10_000))
+	asJSON := options.Bool("json", false, "")
+	if err := parse(options, compareHelp, args); err != nil {
+		return ending{}, err
+	}
+	command, err := identify(options)
+	if err != nil {
+		return ending{}, err
+	}
+	kit, err := launch.NewKit()
+	if err != nil {
+		return ending{}, err
+	}
+	defer kit.Remove()
+	plan, err := kit.Prepare(command)
+	if err != nil {
+		return ending{}, err
+	}
+	say("%s", plan.Summary)
+
+	c := newComparison(command, plan, int(runs))
+	for round := 0; round <= c.Runs; round++ {
+		if err := c.runRound(command, round); child.Interruption() != 0 {
+			return ending{signal: child.Interruption()}, nil
+		} else if err != nil {
+			return ending{}, err
+		}
+	}
+	if *asJSON {
+		encoder := json.NewEncoder(os.Stdout)
+		encoder.SetIndent("", "  ")
+		return ending{}, encoder.Encode(c)
+	}
+	c.print()
+	return ending{}, nil
+}
+
+func newComparison(command *launch.Command, plan *launch.Plan, runs int) *comparison {
+	c := &comparison{Command: command.Args, Mode: "indirect", Runs: runs}
+	if plan.Python != nil {
+		c.Mode = string(plan.Python.Mode)
+	}
+	if command.Linked {
+		c.Mode = "linked"
+		say("it has no stock locks, so the ratios are to %s", policies()[0])
+	} else {
+		c.Backends = []*backend{{Name: "stock", env: os.Environ()}}
+	}
+	for _, name := range policies() {
+		c.Backends = append(c.Backends, &backend{Name: name, env: plan.Environment.With("PYTHREAD_POLICY", name)})
+	}
+	c.Baseline = c.Backends[0].Name
+	return c
+}
+
+// runRound takes each ratio within the round, so that a machine's slow drift cancels out.
+func (c *comparison) runRound(command *launch.Command, round int) error {
+	label := fmt.Sprintf("round %d/%d", round, c.Runs)
+	if round == 0 {
+		label = "warm-up"
+	}
+	fmt.Fprintf(os.Stderr, "%s:", label)
+	defer fmt.Fprintln(os.Stderr)
+	for _, b := range c.Backends {
+		fmt.Fprintf(os.Stderr, "  %s", b.Name)
+		wall, cpu, err := measure(command, b)
+		if err != nil || child.Interruption() != 0 {
+			return err
+		}
+		fmt.Fprintf(os.Stderr, " %.3f s", wall)
+		if round > 0 {
+			b.Wall.add(wall)
+			b.CPU.add(cpu)
+			b.Ratio.add(wall / c.Backends[0].Wall.Samples[round-1])
+		}
+	}
+	return nil
+}
+
+// measure runs the command once, and returns seconds.
+func measure(command *launch.Command, b *backend) (wall, cpu float64, err error) {
+	input, err := os.Open(os.DevNull)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer func() { _ = input.Close() }()
+	output, err := os.CreateTemp("", "pythread-output-")
+	if err != nil {
+		return 0, 0, err
+	}
+	defer func() { _ = output.Close() }()
+	if err := os.Remove(output.Name()); err != nil {
+		return 0, 0, err
+	}
+
+	started := time.Now()
+	program, err := start(command, b.env, input, output, output)
+	if err != nil {
+		return 0, 0, err
+	}
+	state := <-program.Ended
+	if !state.Success() {
+		return 0, 0, fmt.Errorf("the command failed on %s (%s)%s", b.Name, state, tail(output))
+	}
+	return program.EndedAt.Sub(started).Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), nil
+}
+
+func tail(output *os.File) string {
+	const size = 2000
+	end, _ := output.Seek(0, io.SeekEnd)
+	text, _ := io.ReadAll(io.NewSectionReader(output, max(end-size, 0), size))
+	var quoted strings.Builder
+	for line := range strings.Lines(string(text)) {
+		quoted.WriteString("\n  | " + place.Printable(strings.TrimSuffix(line, "\n")))
+	}
+	return quoted.String()
+}
+
+func (c *comparison) print() {
+	fmt.Printf("%-10s %20s %20s %18s\n", "", "wall time", "CPU time", "ratio to "+c.Baseline)
+	spread := func(s series, digits int) string {
+		return fmt.Sprintf("%.*f ± %.*f", digits, s.Mean, digits, s.Deviation)
+	}
+	for _, b := range c.Backends {
+		fmt.Printf("%-10s %18s s %18s s %18s\n", b.Name, spread(b.Wall, 3), spread(b.CPU, 3), spread(b.Ratio, 2))
+	}
+}

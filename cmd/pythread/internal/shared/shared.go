@@ -1,0 +1,95 @@
+//go:build linux
+
+// Package shared is the tool's end of the record: it makes the memory and drains the ring.
+package shared
+
+import (
+	"errors"
+	"fmt"
+	"math/bits"
+	"os"
+	"sync/atomic"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"libpythread/internal/record"
+)
+
+// Memory is a record. It has no name in any file system, so it goes when its last user does,
+// however that ends. The program reaches it through the tool's descriptor in /proc.
+type Memory struct {
+	*record.Record
+	file  *os.File
+	bytes []byte
+	// stalled is since when the event at the front has been unfinished.
+	stalled time.Time
+}
+
+// Create makes a record whose ring holds at least the given number of events.
+func Create(wanted uint32, events uint) (*Memory, error) {
+	capacity := uintptr(1) << bits.Len(events-1)
+	descriptor, err := unix.MemfdCreate("pythread-record", unix.MFD_CLOEXEC)
+	if err != nil {
+		return nil, fmt.Errorf("cannot make the record: %w", err)
+	}
+	m := &Memory{file: os.NewFile(uintptr(descriptor), "record")}
+	size := record.Size(capacity)
+	if err = errors.Join(m.file.Chmod(0o600), m.file.Truncate(int64(size))); err == nil {
+		m.bytes, err = unix.Mmap(descriptor, 0, int(size), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_SHARED)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot make the record: %w", errors.Join(err, m.file.Close()))
+	}
+	m.Record = (*record.Record)(unsafe.Pointer(&m.bytes[0]))
+	m.Magic, m.Wanted, m.Ring = record.Magic, wanted, uint32(capacity-1)
+	return m, nil
+}
+
+// Path is the value for PYTHREAD_RECORD.
+func (m *Memory) Path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), m.file.Fd()) }
+
+// Close lets the memory go.
+func (m *Memory) Close() {
+	_ = unix.Munmap(m.bytes)
+	_ = m.file.Close()
+}
+
+// patience is how long an unfinished event may hold up the ring. Its writer has then most likely
+// been killed.
+const patience = time.Second
+
+// Drain visits the events so far, in order. With last, it waits for none that is unfinished.
+func (m *Memory) Drain(last bool, visit func(*record.Event)) {
+	position, end := m.Taken, atomic.LoadUint64(&m.Begun)
+	for ; position < end; position++ {
+		if event := m.Written(position); event != nil {
+			visit(event)
+		} else if !last && !m.outOfPatience() {
+			break
+		} else {
+			atomic.AddUint64(&m.DroppedEvents, 1)
+		}
+		m.stalled = time.Time{}
+		// Writers read this word for every event, so it is stored seldom.
+		if position%1024 == 0 {
+			atomic.StoreUint64(&m.Taken, position+1)
+		}
+	}
+	atomic.StoreUint64(&m.Taken, position)
+}
+
+func (m *Memory) outOfPatience() bool {
+	if m.stalled.IsZero() {
+		m.stalled = time.Now()
+	}
+	return time.Since(m.stalled) > patience
+}
+
+// Now returns the time on the clock of the events.
+func Now() int64 {
+	var now unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_MONOTONIC, &now) // fails only for an unknown clock
+	return now.Nano()
+}
