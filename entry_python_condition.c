@@ -2,20 +2,24 @@
  * _is_owned, _release_save and _acquire_restore, so any lock will do. */
 #include "pythread_python.h"
 
-static PyObject *call_lock(PyObject *self, PyObject *name, PyObject *args) {
+/* The arguments end at the first NULL. */
+static PyObject *call_lock(PyObject *self, PyObject *name, PyObject *const args[3]) {
     PyObject *lock = py.PyObject_GetAttr(self, py.names._lock);
-    PyObject *method = lock ? py.PyObject_GetAttr(lock, name) : NULL;
-    PyObject *result = method ? py.PyObject_CallObject(method, args) : NULL;
-    py.Py_DecRef(method);
+    if (!lock)
+        return NULL;
+    PyObject *result = py.PyObject_CallMethodObjArgs(lock, name, args[0], args[1], args[2], NULL);
     py.Py_DecRef(lock);
     return result;
 }
 
 static PyObject *enter(PyObject *self, PY_UNUSED(unused)) {
-    return call_lock(self, py.names.__enter__, NULL);
+    return call_lock(self, py.names.__enter__, (PyObject *[3]){NULL});
 }
 
-static PyObject *leave(PyObject *self, PyObject *exception) {
+static PyObject *leave(PyObject *self, PyObject *args) {
+    PyObject *exception[3] = {NULL};
+    if (!py.PyArg_ParseTuple(args, "|OOO:__exit__", &exception[0], &exception[1], &exception[2]))
+        return NULL;
     return call_lock(self, py.names.__exit__, exception);
 }
 

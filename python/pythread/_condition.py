@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
     Result = TypeVar("Result")
 
+_PLAIN_LOCKS = (Lock, _thread.LockType)
+
 
 class Condition(_native.Condition):
     """A condition variable over any lock, by default a new RLock.
@@ -33,18 +35,20 @@ class Condition(_native.Condition):
         self._lock = lock
         self.acquire = lock.acquire
         self.release = lock.release
-        if type(lock) in (Lock, _thread.LockType):
-            # The methods below would do, but an interrupt can land in the middle of those.
-            steps = {
-                "_is_owned": lock.locked,
-                "_release_save": lock.release,
-                "_acquire_restore": MethodType(_native.reacquire, lock),
-            }
-        else:
-            names = ("_is_owned", "_release_save", "_acquire_restore")
-            steps = {name: getattr(lock, name) for name in names if hasattr(lock, name)}
-        for name, step in steps.items():
-            setattr(self, name, step)
+        # The lock's own steps take the place of the three methods below, in the middle of
+        # which an interrupt can land.
+        steps: Any = self
+        if type(lock) in _PLAIN_LOCKS:
+            steps._is_owned = lock.locked
+            steps._release_save = lock.release
+            steps._acquire_restore = MethodType(_native.reacquire, lock)
+            return
+        if hasattr(lock, "_is_owned"):
+            steps._is_owned = lock._is_owned
+        if hasattr(lock, "_release_save"):
+            steps._release_save = lock._release_save
+        if hasattr(lock, "_acquire_restore"):
+            steps._acquire_restore = lock._acquire_restore
 
     def _is_owned(self) -> bool:
         free = self._lock.acquire(False)

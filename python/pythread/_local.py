@@ -114,7 +114,7 @@ class local:
         attributes = _attributes(self)
         if name == "__dict__":
             return attributes
-        if name in attributes and not _class_decides(self, name):
+        if name in attributes and (type(self) is local or not _class_decides(self, name)):
             return attributes[name]
         return object.__getattribute__(self, name)
 
