@@ -21,17 +21,3 @@ import "unsafe"
 func Call(fn unsafe.Pointer, a, b, c, d uintptr) uintptr {
 	return uintptr(C.call(fn, C.intptr_t(a), C.intptr_t(b), C.intptr_t(c), C.intptr_t(d)))
 }
-
-var (
-	alwaysFalse bool
-	escapeSink  unsafe.Pointer
-)
-
-// Pin returns p, whose address stays valid for as long as the caller uses p. Goroutine stacks
-// move, so this makes the compiler put *p on the heap, which does not.
-func Pin[T any](p *T) *T {
-	if alwaysFalse {
-		escapeSink = unsafe.Pointer(p)
-	}
-	return p
-}

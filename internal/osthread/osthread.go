@@ -28,9 +28,6 @@ func Detach(handle uintptr) int32 {
 	return int32(ccall.Call(C.edge_thread_detach, handle, 0, 0, 0))
 }
 
-// Ident returns the caller's [Thread.Ident], which is never 0.
-func Ident() uint64 { return uint64(ccall.Call(C.edge_thread_ident, 0, 0, 0, 0)) }
-
 // NativeID returns the kernel's number for the calling thread.
 func NativeID() uint64 { return uint64(ccall.Call(C.edge_thread_native_id, 0, 0, 0, 0)) }
 
@@ -43,9 +40,3 @@ func SetName(text, length uintptr) bool {
 func StackSizeAllowed(size uintptr) bool {
 	return ccall.Call(C.edge_stack_size_allowed, size, 0, 0, 0) != 0
 }
-
-// CreateKey returns a new key, which reads NULL in every thread, or -1 if none is left.
-func CreateKey() int32 { return int32(ccall.Call(C.edge_key_create, 0, 0, 0, 0)) }
-
-// DeleteKey gives a key back.
-func DeleteKey(key int32) { ccall.Call(C.edge_key_delete, uintptr(key), 0, 0, 0) }

@@ -1,0 +1,88 @@
+//go:build interleave
+
+package planted
+
+// What the checker says of each kind of fault.
+const (
+	lostWakeUp   = "lost wake-up"
+	useAfterFree = "use after free|crash in"
+	exclusion    = "exclusion"
+	miscount     = "count:"
+)
+
+var bugs = []bug{
+	{
+		name: "a release drops its wake", file: "gate.go",
+		right: "futex.Wake(crowdWord(address), count)", wrong: "",
+		caughtBy: "TestLock/adaptive", as: lostWakeUp,
+	},
+	{
+		name: "only the end of its patience wakes the head", file: "gate.go",
+		right: "if state&headAsleep != 0 {", wrong: "if state&headAsleep != 0 && reserved(state) {",
+		caughtBy: "TestLock/adaptive", as: lostWakeUp,
+	},
+	{
+		name: "an acquire stores where it must compare and swap", file: "gate.go",
+		right:    "if g.state.CompareAndSwap(state, next) {\n\t\t\treturn true",
+		wrong:    "if g.state.Store(next); open {\n\t\t\treturn true",
+		caughtBy: "TestLock/barging/two_threads", as: exclusion,
+	},
+	{
+		name: "a release reads the lock after giving it up", file: "gate.go",
+		right: "if state&headAsleep != 0 {", wrong: "if g.state.Load(); state&headAsleep != 0 {",
+		caughtBy: "TestLock/fifo", as: useAfterFree,
+	},
+	{
+		name: "newcomers ignore a reservation", file: "gate.go",
+		right: "open && !reserved(state)", wrong: "open",
+		caughtBy: "TestLock/adaptive/no_overtaking", as: "passed before the newcomer",
+	},
+	{
+		name: "a child honours its parent's reservation", file: "gate.go",
+		right: "uint16(state>>reservationShift) == generation", wrong: "state>>reservationShift != 0",
+		caughtBy: "TestLock/fifo/fork", as: "acquire in the child",
+	},
+	{
+		name: "a woken sleeper does not pass the wake on", file: "gate_wait.go",
+		right: "futex.Wake(crowdWord(g.address()), 1)", wrong: "futex.Wake(crowdWord(g.address()), 0)",
+		caughtBy: "TestSemaphore/barging", as: lostWakeUp,
+	},
+	{
+		name: "an RLock clears its owner after the release", file: "rlock.go",
+		right:    "r.owner.Store(0)\n\tif r.lock.gate.state.CompareAndSwap(held, 0) {",
+		wrong:    "if r.lock.gate.state.CompareAndSwap(held, 0) {\n\t\tr.owner.Store(0)",
+		caughtBy: "TestRLock/adaptive/two_threads", as: "release: got -3",
+	},
+	{
+		name: "a reader slips in beside a writer", file: "rwlock.go",
+		right: "state < tooManyReaders && state&held == 0 &&", wrong: "state < tooManyReaders &&",
+		caughtBy: "TestRWLock/mixed", as: exclusion,
+	},
+	{
+		name: "a notifier reads a waiter after its verdict", file: "waiter.go",
+		right:    "address = w.next\n\t\twakeWaiter(w.decide(verdict))",
+		wrong:    "wakeWaiter(w.decide(verdict))\n\t\taddress = w.next",
+		caughtBy: "TestBarrier/two_rounds", as: useAfterFree,
+	},
+	{
+		name: "a timeout swallows a notify", file: "condition.go",
+		right: "!c.Withdraw(w) {\n\t\tstatus = OK", wrong: "!c.Withdraw(w) {",
+		caughtBy: "TestCondition/adaptive/Lock/one_notify", as: miscount,
+	},
+	{
+		name: "an event's waiter looks for the flag", file: "event.go",
+		right: "state/oneSet != uint64(m)/oneSet", wrong: "state&eventSet != 0",
+		caughtBy: "TestEvent", as: lostWakeUp,
+	},
+	{
+		name: "a release takes the line's guard", file: "semaphore.go",
+		right: "permits := uint64(n)", wrong: "permits := uint64(n); s.gate.line.count()",
+		caughtBy: "TestSemaphore/fifo/a_waiter's_handler", as: lostWakeUp,
+	},
+	{
+		name: "a key's two stores are swapped", file: "key.go",
+		right:    "k.native.Store(^state)\n\t\tk.state.CompareAndSwap(state, keyCreated)",
+		wrong:    "k.state.CompareAndSwap(state, keyCreated)\n\t\tk.native.Store(^state)",
+		caughtBy: "TestKey", as: "native keys",
+	},
+}

@@ -1,0 +1,29 @@
+//go:build interleave
+
+package futex
+
+import (
+	"libpythread/internal/ccall"
+	"libpythread/internal/interleave"
+)
+
+var results = [...]Result{
+	interleave.Woken:       Woken,
+	interleave.Changed:     Changed,
+	interleave.TimedOut:    TimedOut,
+	interleave.Interrupted: Interrupted,
+}
+
+// Wait sleeps in the test scheduler.
+func Wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
+	return results[interleave.Sleep(ccall.Pointer[uint32](address), expected, deadline, interruptible)]
+}
+
+// Wake wakes the test scheduler's sleepers.
+func Wake(address uintptr, count int32) { interleave.Wake(address, int(count)) }
+
+// Now returns simulated time.
+func Now() int64 { return interleave.Now() }
+
+// Relax lets simulated time pass.
+func Relax(uint32) { interleave.Pause() }
