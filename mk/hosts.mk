@@ -1,6 +1,6 @@
 # The library inside other people's programs: the examples, CPython, and the debugging tools.
 
-.PHONY: test-examples test-preload test-preload-all test-sanitizers
+.PHONY: demo test-examples test-preload test-preload-all test-sanitizers
 test: test-examples test-preload test-sanitizers
 test-all: test-preload-all
 
@@ -12,7 +12,13 @@ $(EXAMPLES): build/%: %.c $(HEADERS) | $(LIBRARY)
 	@mkdir -p $(@D)
 	$(CC) -std=c99 -pedantic $(WARNINGS) $(CFLAGS) -I. $< -o $@ $(LINK_LIBRARY)
 
-test-examples: $(EXAMPLES) $(LIBRARY) $(VENV_READY)
+# The interpreters that the demo tries, in order.
+DEMO_PYTHONS ?= $(shell $(PYTHON) python_tests/interpreters.py)
+
+demo: build/examples/first build/pythread $(LIBRARY)
+	@examples/demo.sh $(DEMO_PYTHONS)
+
+test-examples: $(EXAMPLES) build/pythread $(LIBRARY) $(VENV_READY)
 	$(PYTEST) -q python_tests/examples
 
 # ---- CPython with the library preloaded ----

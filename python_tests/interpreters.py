@@ -1,4 +1,4 @@
-"""Finds the CPythons, 3.8 and later, that pyenv and PATH offer. Run it to list them."""
+"""Finds the CPythons, 3.8 and later, under pyenv and on PATH. Run it for a list, newest first."""
 
 from __future__ import annotations
 
@@ -77,5 +77,5 @@ def _describe(candidate: Path, pyenv: Path) -> Interpreter | None:
 
 
 if __name__ == "__main__":
-    for found in find_all():
+    for found in reversed(find_all()):
         print(found.path)

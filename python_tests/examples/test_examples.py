@@ -12,6 +12,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILT = ROOT / "build" / "examples"
 PRIMES = "4 threads found 9592 primes below 100000\n"
+PRELOADED = "runs with the library preloaded"
+NO_PYTHON = "No Python was found whose thread backend can be replaced"
 each_policy = pytest.mark.parametrize("policy", ["adaptive", "fifo", "barging"])
 
 
@@ -61,3 +63,40 @@ def test_helgrind_finds_no_race(example):
 def test_primes(python):
     library = str(ROOT / "build" / "libpythread.so")
     assert output(python.path, "examples/primes.py", LD_PRELOAD=library) == PRIMES
+
+
+def demo(*pythons):
+    """Both streams, in order: the tool says on standard error how it replaced the locks."""
+    return output("sh", "-c", 'examples/demo.sh "$@" 2>&1', "sh", *(each.path for each in pythons))
+
+
+def system_python():
+    return interpreters.system() or pytest.skip("the system has no Python of its own")
+
+
+def test_demo_passes_over_a_python_that_ignores_preloading():
+    usable = [
+        each
+        for each in interpreters.find_all()
+        if each.origin == "pyenv" and each.version < (3, 13, 1)
+    ]
+    if not usable:
+        pytest.skip("pyenv has no CPython from 3.8 to 3.13.0")
+    printed = demo(system_python(), usable[-1])
+    assert "counted to 1000000" in printed
+    assert f"run -- {usable[-1].path} " in printed
+    assert PRELOADED in printed and NO_PYTHON not in printed
+    assert printed.endswith(PRIMES)
+
+
+def test_demo_claims_no_replacement_on_the_system_python():
+    printed = demo(system_python())
+    assert NO_PYTHON in printed and PRELOADED not in printed
+    assert "runs through pythread.install()" in printed
+    assert printed.endswith(PRIMES)
+
+
+def test_demo_without_any_python():
+    printed = demo()
+    assert "counted to 1000000" in printed and NO_PYTHON in printed
+    assert printed.endswith("The Python program was not run.\n")

@@ -1,4 +1,4 @@
-"""What the preload tests share: the library, the interpreters that it can stand in for, a runner."""
+"""What the preload tests share: the library, the interpreters that it can replace, a runner."""
 
 import functools
 import os
