@@ -1,0 +1,2 @@
+consumer: main.c
+	$(CC) -Wall -Wextra -Werror -o $@ $< $(shell pkg-config --cflags --libs pythread) -ldl
