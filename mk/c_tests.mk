@@ -8,10 +8,28 @@ build/c_tests/%.o: c_tests/%.c $(C_TESTS_HEADERS)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(WARNINGS) -I. -pthread -c -o $@ $<
 
-build/c_tests/suite: $(call c_tests_objects,cpython library) | $(LIBRARY)
+build/c_tests/suite: $(call c_tests_objects,cpython library)
+build/c_tests/soak_suite: $(call c_tests_objects,cpython library soak)
+build/c_tests/suite build/c_tests/soak_suite: | $(LIBRARY)
 	$(CC) $(CFLAGS) -o $@ $^ $(LINK_LIBRARY) -ldl
 
-.PHONY: test-c
+build/c_tests/loading_suite: $(call c_tests_objects,loading)
+	$(CC) $(CFLAGS) -o $@ $^ -pthread -ldl
+
+C_TESTS_BY_POLICY := $(addprefix test-c-,$(C_TESTS_POLICIES))
+
+.PHONY: test-c $(C_TESTS_BY_POLICY) test-c-loading test-c-libpython soak
 test: test-c
-test-c: build/c_tests/suite
-	for policy in $(C_TESTS_POLICIES); do PYTHREAD_POLICY=$$policy build/c_tests/suite || exit; done
+test-c: $(C_TESTS_BY_POLICY) test-c-loading test-c-libpython
+
+$(C_TESTS_BY_POLICY): test-c-%: build/c_tests/suite $(LIBRARY)
+	PYTHREAD_POLICY=$* $<
+
+test-c-loading: build/c_tests/loading_suite $(LIBRARY)
+	C_TESTS_LIBRARY="$(CURDIR)/build/$(SONAME)" $<
+
+test-c-libpython: $(call c_tests_objects,cpython libpython)
+	$(PYTHON) c_tests/libpython/run.py build/c_tests/libpython_suite $(CC) $(CFLAGS) -pthread $^ -ldl
+
+soak: build/c_tests/soak_suite $(LIBRARY)
+	$< --verbose 'soak_*'

@@ -1,22 +1,6 @@
-/* PyThread_type_lock. Its waits are covered with every other primitive's, through primitive.h. */
-#include "../harness/harness.h"
-#include "pythread.h"
-
-static PyThread_type_lock new_lock(void) {
-    PyThread_type_lock lock = PyThread_allocate_lock();
-    CHECK(lock);
-    return lock;
-}
-
-static PyThread_type_lock new_held_lock(void) {
-    PyThread_type_lock lock = new_lock();
-    CHECK_EQ(PyThread_acquire_lock(lock, WAIT_LOCK), 1);
-    return lock;
-}
-
-static void acquire(void *lock) {
-    CHECK_EQ(PyThread_acquire_lock(lock, WAIT_LOCK), 1);
-}
+/* PyThread_type_lock. Its waits are tested with every other primitive's: see primitive.h. */
+#include "api.h"
+#include "primitive.h"
 
 CASE(pylock_starts_free_and_is_not_reentrant, ANYWHERE) {
     PyThread_type_lock lock = new_lock();
@@ -62,7 +46,7 @@ static void acquire_with_odd_flag(void *lock) {
 }
 
 CASE(pylock_waits_for_any_flag_but_zero, ANYWHERE) {
-    void (*const waits[])(void *) = {acquire, acquire_with_odd_flag};
+    void (*const waits[])(void *) = {acquire_lock, acquire_with_odd_flag};
     PyThread_type_lock lock = new_held_lock();
     for (int i = 0; i < COUNT(waits); i++) {
         struct task waiter;
@@ -106,7 +90,7 @@ static int hits;
 static void return_the_ball(void *unused) {
     (void)unused;
     for (int rally = 0; rally < RALLIES; rally++) {
-        acquire(ping);
+        acquire_lock(ping);
         CHECK_EQ(hits++, 2 * rally + 1);
         PyThread_release_lock(pong);
     }
@@ -120,7 +104,58 @@ CASE(pylock_ping_pong, ANYWHERE) {
     for (int rally = 0; rally < RALLIES; rally++) {
         CHECK_EQ(hits++, 2 * rally);
         PyThread_release_lock(ping);
-        acquire(pong);
+        acquire_lock(pong);
     }
     task_join(&partner);
 }
+
+CASE(pylock_at_fork_reinit_gives_a_free_lock, AT_FORK_REINIT) {
+    PyThread_type_lock old = new_held_lock(), lock = old;
+    CHECK_EQ(_PyThread_at_fork_reinit(&lock), 0);
+    CHECK_EQ(PyThread_acquire_lock(lock, NOWAIT_LOCK), 1);
+    CHECK_EQ(PyThread_acquire_lock(lock, NOWAIT_LOCK), 0);
+    PyThread_free_lock(lock);
+    PyThread_free_lock(old);
+}
+
+/* ---- As a primitive ---- */
+
+static PyThread_type_lock lock_in(void *slot) {
+    return *(PyThread_type_lock *)slot;
+}
+
+static void slot_init(void *slot) {
+    *(PyThread_type_lock *)slot = new_lock();
+}
+
+static void slot_reinit(void *slot) {
+    CHECK_EQ(_PyThread_at_fork_reinit(slot), 0);
+}
+
+static void slot_free(void *slot) {
+    PyThread_free_lock(lock_in(slot));
+}
+
+static void slot_acquire(void *slot) {
+    acquire_lock(lock_in(slot));
+}
+
+static void slot_release(void *slot) {
+    PyThread_release_lock(lock_in(slot));
+}
+
+static pythread_status slot_wait(void *slot, long long timeout, int intr_flag) {
+    switch (PyThread_acquire_lock_timed(lock_in(slot), timeout, intr_flag)) {
+    case PY_LOCK_ACQUIRED:
+        return PYTHREAD_OK;
+    case PY_LOCK_FAILURE:
+        return PYTHREAD_TIMED_OUT;
+    case PY_LOCK_INTR:
+        return PYTHREAD_INTERRUPTED;
+    }
+    FAIL("the result is no PyLockStatus");
+}
+
+PRIMITIVE(pylock, .traits = LOCKLIKE | FOLLOWS_POLICY | OPENS_IN_HANDLER, .init = slot_init,
+          .reinit = slot_reinit, .destroy = slot_free, .shut = slot_acquire, .open = slot_release,
+          .wait = slot_wait, .leave = slot_release)

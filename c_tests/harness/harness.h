@@ -39,6 +39,8 @@ enum feature {
     FAIRNESS = 1 << 9,
     FIFO = 1 << 10,
     BEYOND_CPYTHON = 1 << 11, /* a promise that libpythread makes and CPython does not */
+    JOINABLE_THREADS = 1 << 12,
+    AT_FORK_REINIT = 1 << 13,
 };
 
 /* Has the cases that need any of these features skipped. Call it only for a known fact about a
@@ -49,9 +51,7 @@ bool has(unsigned features);
 /* What a program tests. Each program defines describe_subject, which also says what it lacks. */
 struct subject {
     const char *name;
-    bool forkable;        /* if not, each case is run by exec */
-    void (*set_up)(void); /* runs before each case, in its process; may be NULL */
-    int extra_seconds;    /* for the watchdog */
+    bool forkable; /* if not, each case is run by exec */
 };
 struct subject describe_subject(void);
 
@@ -62,6 +62,7 @@ struct subject describe_library(const char *version, const char *policy);
 
 void add_case(const char *name, unsigned needs, void (*run)(void *), void *argument);
 void add_subprogram(const char *name, void (*run)(void *));
+void extend_watchdog(int seconds);
 
 #define BEFORE_MAIN(name) __attribute__((constructor)) static void add_##name(void)
 

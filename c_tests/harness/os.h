@@ -60,8 +60,12 @@ void os_handle_signal(void (*handler)(int), bool restart);
 /* Does nothing if the thread has ended. */
 void os_signal(unsigned long thread_id);
 
-/* SINGLE_STEP. Runs body, and after each of its instructions runs step in a signal handler. */
-void os_step_through(void (*body)(void *), void (*step)(void *), void *argument);
+/* SINGLE_STEP. Runs body, and after each of its instructions runs step in a signal handler, until
+ * that returns false. One thread at a time. */
+void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument);
+
+/* SINGLE_STEP. A fork of which the library hears nothing, because it runs no atfork handler. */
+os_process os_copy_process(void);
 
 /* ---- RLIMITS. These bind root too. ---- */
 

@@ -101,12 +101,19 @@ void os_setenv(const char *name, const char *value) {
     CHECK_EQ(value ? setenv(name, value, 1) : unsetenv(name), 0);
 }
 
-os_process os_fork(void) {
-    pid_t child = fork();
+static os_process tie_to_parent(pid_t child) {
     CHECK_THAT(child, >=, 0);
     if (child == 0)
         prctl(PR_SET_PDEATHSIG, SIGKILL);
     return child;
+}
+
+os_process os_fork(void) {
+    return tie_to_parent(fork());
+}
+
+os_process os_copy_process(void) {
+    return tie_to_parent(syscall(SYS_clone, SIGCHLD, 0, 0, 0, 0));
 }
 
 os_process os_spawn_self(const char *option, const char *name, FILE *output) {

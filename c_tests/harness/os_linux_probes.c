@@ -6,8 +6,8 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <semaphore.h>
 #include <signal.h>
+#include <sys/auxv.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -87,24 +87,28 @@ void os_wait_by_wall_clock(long long seconds) {
 }
 
 #if defined(__x86_64__) && defined(__GLIBC__)
-static void (*on_step)(void *);
+static bool (*on_step)(void *);
 static void *step_argument;
 static volatile sig_atomic_t stepping;
+
+/* The vDSO reads the clock again if a tick came in between, so slow steps would never leave it. */
+static bool is_in_vdso(unsigned long instruction) {
+    return instruction - getauxval(AT_SYSINFO_EHDR) < 2 * getauxval(AT_PAGESZ);
+}
 
 /* The kernel clears the trap flag for a handler, and restores it from the context afterwards. */
 static void handle_trap(int signal, siginfo_t *info, void *context) {
     (void)signal;
     enum { TRAP_FLAG = 1 << 8 };
-    greg_t *flags = &((ucontext_t *)context)->uc_mcontext.gregs[REG_EFL];
-    *flags = stepping ? *flags | TRAP_FLAG : *flags & ~TRAP_FLAG;
-    if (stepping && info->si_code == TRAP_TRACE) {
-        int saved = errno;
-        on_step(step_argument);
-        errno = saved;
-    }
+    greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
+    int saved = errno;
+    if (stepping && info->si_code == TRAP_TRACE && !is_in_vdso(registers[REG_RIP]))
+        stepping = on_step(step_argument);
+    errno = saved;
+    registers[REG_EFL] = (registers[REG_EFL] & ~TRAP_FLAG) | (stepping ? TRAP_FLAG : 0);
 }
 
-void os_step_through(void (*body)(void *), void (*step)(void *), void *argument) {
+void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument) {
     struct sigaction action = {.sa_sigaction = handle_trap, .sa_flags = SA_SIGINFO};
     CHECK_EQ(sigaction(SIGTRAP, &action, NULL), 0);
     on_step = step;
@@ -115,7 +119,7 @@ void os_step_through(void (*body)(void *), void (*step)(void *), void *argument)
     stepping = false;
 }
 #else
-void os_step_through(void (*body)(void *), void (*step)(void *), void *argument) {
+void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument) {
     (void)body, (void)step, (void)argument;
     FAIL("this case must declare that it needs SINGLE_STEP");
 }

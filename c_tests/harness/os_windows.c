@@ -179,9 +179,10 @@ int os_wait(os_process process, long long timeout) {
     }
 
 ABSENT(os_process os_fork(void))
+ABSENT(os_process os_copy_process(void))
 ABSENT(void os_handle_signal(void (*handler)(int), bool restart))
 ABSENT(void os_signal(unsigned long thread_id))
-ABSENT(void os_step_through(void (*body)(void *), void (*step)(void *), void *argument))
+ABSENT(void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument))
 ABSENT(void os_limit_address_space(size_t bytes))
 ABSENT(void os_limit_descriptors(int count))
 ABSENT(void os_lift_limits(void))

@@ -1,8 +1,6 @@
 /* The list of cases, and the main function that runs each in a child process. */
 #include "runner.h"
 
-#define WATCHDOG (2 * PATIENCE)
-
 static const char usage[] =
     "usage: %s [OPTION]... [NAME]...\n"
     "Runs the named cases, or all. In a NAME, * stands for any text.\n"
@@ -24,6 +22,11 @@ static int entry_count;
 
 static struct subject subject;
 static bool listing, verbose, by_exec;
+static long long watchdog = 2 * PATIENCE;
+
+void extend_watchdog(int seconds) {
+    watchdog += seconds * SECOND;
+}
 
 static void add(struct entry entry) {
     CHECK_THAT(entry_count, <, COUNT(entries));
@@ -72,8 +75,6 @@ static void mark(const char *pattern, bool excepted) {
 static _Noreturn void run_and_exit(const char *name, int status) {
     for (struct entry *entry = entries; entry < entries + entry_count; entry++) {
         if (strcmp(entry->name, name) == 0) {
-            if (subject.set_up)
-                subject.set_up();
             entry->run(entry->argument);
             exit(status);
         }
@@ -118,7 +119,7 @@ static bool passes(const char *name) {
         subject.forkable && !by_exec ? os_fork() : os_spawn_self("--child", name, NULL);
     if (!child)
         run_and_exit(name, RAN_TO_THE_END);
-    int status = os_wait(child, WATCHDOG + subject.extra_seconds * SECOND);
+    int status = os_wait(child, watchdog);
     if (status != RAN_TO_THE_END)
         printf("FAIL %s: %s\n", name, describe_exit(status));
     else if (verbose)
