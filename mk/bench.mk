@@ -18,3 +18,18 @@ build/bench/.peers:
 		| $(CXX) -E -x c++ - >/dev/null 2>&1 && pkg-config --exists absl_synchronization \
 		|| { echo "The benchmark needs its peers: apt-get install $(BENCH_PACKAGES)" >&2; exit 1; }
 	@touch $@
+
+# The library without the quick paths' test for a watcher, to show what that test costs.
+build/bench/unwatchable.so: $(LIBRARY_SOURCES) | build/bench/.peers
+	sed 's/c.object > quickAbove/c.object != 0/' quick_amd64.go > $(@D)/_quick.go
+	! cmp -s quick_amd64.go $(@D)/_quick.go
+	echo '{"Replace": {"quick_amd64.go": "$(@D)/_quick.go"}}' > $(@D)/overlay.json
+	$(BUILD_LIBRARY) -overlay $(@D)/overlay.json -o $@
+
+build/bench/.python: bench/requirements.txt $(VENV_READY) | build/bench/.peers
+	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	@touch $@
+
+.PHONY: bench
+bench: all $(HOSTED_LIBRARY) build/bench/measure build/bench/unwatchable.so build/bench/.python
+	PYTHONPATH=python_tests $(VENV)/bin/python bench/run.py $(BENCH_FLAGS)
