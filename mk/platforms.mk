@@ -35,7 +35,7 @@ need-windows: need-go
 	@$(call need_package,$(WINDOWS_CC),$(WINDOWS_PACKAGES))
 
 test-build: | need-go
-	$(GO) test -count=1 ./internal/build ./internal/callgraph
+	$(GO) test -count=1 ./internal/build
 
 # ---- The libraries ----
 

@@ -19,8 +19,8 @@ func Check(library string) error {
 		return fmt.Errorf("the call-graph check cannot read the library: %w", err)
 	}
 	w := &walk{image: image, reached: map[*symbol]*node{}}
-	w.from(image.exports)
 	w.checkConstructors()
+	w.from(image.exports)
 	// In case C gets to one in a way that the walk cannot follow.
 	w.from(image.named(func(name string) bool { return strings.HasPrefix(name, exportPrefix) }))
 	w.checkInitialisers()
@@ -65,7 +65,7 @@ func (w *walk) report() error {
 	if len(w.faults) == 0 {
 		return nil
 	}
-	const most = 10
+	const most = 20
 	shown := w.faults[:min(len(w.faults), most)]
 	text := "the library breaks the rules of the direct build (see docs/design.md).\n\n" +
 		strings.Join(shown, "\n\n")
