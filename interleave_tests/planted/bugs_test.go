@@ -25,7 +25,7 @@ var bugs = []bug{
 		name: "an acquire stores where it must compare and swap", file: "gate.go",
 		right:    "if g.state.CompareAndSwap(state, next) {\n\t\t\treturn true",
 		wrong:    "if g.state.Store(next); open {\n\t\t\treturn true",
-		caughtBy: "TestLock/barging/two_threads", as: exclusion,
+		caughtBy: "TestLock/barging/two_threads", as: exclusion + "|release: got -2",
 	},
 	{
 		name: "a release reads the lock after giving it up", file: "gate.go",
