@@ -97,12 +97,20 @@ void check_opens(void *object) {
     CHECK_EQ(waiter_join(&waiter), PYTHREAD_OK);
 }
 
+/* Not check_opens, which looks in /proc. On a busy Linux, reaping a child that has just done so for
+ * a thread that has just ended can take seconds, and this runs in thousands of children. */
 void check_usable_after_reinit(void *argument) {
     struct object *object = argument;
     check_basics_work();
     object->kind->reinit(object->memory);
     object_shut(object);
-    check_opens(object);
+
+    struct waiter waiter;
+    waiter_start(&waiter, object, 200, 0);
+    CHECK_EQ(waiter_join(&waiter), PYTHREAD_TIMED_OUT);
+    waiter_start(&waiter, object, FOREVER, 0);
+    object_open(object);
+    CHECK_EQ(waiter_join(&waiter), PYTHREAD_OK);
 }
 
 static void wait_once(void *argument) {
