@@ -33,3 +33,7 @@ build/bench/.python: bench/requirements.txt $(VENV_READY) | build/bench/.peers
 .PHONY: bench
 bench: all $(HOSTED_LIBRARY) build/bench/measure build/bench/unwatchable.so build/bench/.python
 	PYTHONPATH=python_tests $(VENV)/bin/python bench/run.py $(BENCH_FLAGS)
+
+.PHONY: bench-packages
+bench-packages:
+	@echo $(BENCH_PACKAGES)
