@@ -8,6 +8,7 @@ static void check_hog_cannot_keep_waiter_out(struct object *object) {
     for (int trial = 0; trial < TRIALS; trial++) {
         struct waiter waiter;
         waiter_start_blocked(&waiter, object, FOREVER, 0);
+        os_thread_wake_gently(waiter.task.id);
         for (int overtakes = 0; task_settles_asleep(&waiter.task); overtakes++) {
             CHECK_THAT(overtakes, <=, MAX_OVERTAKES);
             object_open(object);

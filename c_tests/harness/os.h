@@ -32,6 +32,8 @@ void os_thread_join(os_thread thread);
 unsigned long os_thread_id(void);
 bool os_thread_exists(unsigned long id);
 bool os_thread_asleep(unsigned long id);
+/* Where the system allows, keeps a thread from displacing the one that wakes it. */
+void os_thread_wake_gently(unsigned long id);
 size_t os_own_stack_size(void);
 const char *os_own_thread_name(void);
 

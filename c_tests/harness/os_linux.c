@@ -82,6 +82,10 @@ bool os_thread_exists(unsigned long id) {
     return syscall(SYS_tgkill, getpid(), id, 0) == 0;
 }
 
+void os_thread_wake_gently(unsigned long id) {
+    CHECK_EQ(syscall(SYS_sched_setscheduler, id, SCHED_BATCH, &(struct sched_param){0}), 0);
+}
+
 size_t os_own_stack_size(void) {
     pthread_attr_t attributes;
     size_t size;

@@ -99,6 +99,13 @@ bool os_thread_asleep(unsigned long id) {
     return seen && is_in_waiting_call(context.Rip);
 }
 
+void os_thread_wake_gently(unsigned long id) {
+    HANDLE thread = OpenThread(THREAD_SET_INFORMATION, FALSE, id);
+    CHECK(thread);
+    SetThreadPriorityBoost(thread, TRUE); /* TRUE turns it off */
+    CloseHandle(thread);
+}
+
 size_t os_own_stack_size(void) {
     void(WINAPI * get_limits)(ULONG_PTR *, ULONG_PTR *) =
         system_function("kernelbase.dll", "GetCurrentThreadStackLimits");

@@ -121,10 +121,10 @@ EACH_MONITOR(cond_wait_returns_only_with_the_lock, ANYWHERE) {
         CHECK_EQ(listener_join(&interrupted), PYTHREAD_INTERRUPTED);
 }
 
-/* One notify goes to two listeners while the first is about to give up. Exactly one must get it. */
-static void check_one_notify_is_spent(struct monitor *monitor, struct listener *hasty,
-                                      struct listener *patient, pythread_status giving_up) {
-    notify(monitor, 1);
+/* After one notify to two listeners, of which the first was about to give up. Exactly one got it.
+ */
+static void check_one_notify_was_spent(struct monitor *monitor, struct listener *hasty,
+                                       struct listener *patient, pythread_status giving_up) {
     if (listener_join(hasty) == PYTHREAD_OK) {
         CHECK_EQ(pythread_cond_waiting(&monitor->cond), 1);
         notify(monitor, 1);
@@ -141,21 +141,32 @@ EACH_MONITOR(cond_notify_is_not_spent_on_a_timeout, ANYWHERE) {
         struct listener hasty, patient;
         listener_start(&hasty, monitor, timeout);
         listener_start(&patient, monitor, FOREVER);
-        check_one_notify_is_spent(monitor, &hasty, &patient, PYTHREAD_TIMED_OUT);
+        notify(monitor, 1);
+        check_one_notify_was_spent(monitor, &hasty, &patient, PYTHREAD_TIMED_OUT);
         timeout += hasty.status == PYTHREAD_OK ? -timeout / 16 : timeout / 16 + 1;
     }
 }
 
+static atomic_bool notify_sent;
+
+static void stay_until_notify_is_sent(int signal) {
+    (void)signal;
+    signals_handled++;
+    AWAIT(notify_sent);
+}
+
+/* The handler holds the first listener at the worst point: interrupted, and still in the queue. */
 EACH_MONITOR(cond_notify_is_not_spent_on_an_interruption, SIGNALS) {
-    count_signals(false);
-    for (int round = 0; round < 60; round++) {
-        struct listener hasty, patient;
-        listener_start(&hasty, monitor, FOREVER);
-        listener_start(&patient, monitor, FOREVER);
-        os_signal(hasty.task.id);
-        spin_for(round);
-        check_one_notify_is_spent(monitor, &hasty, &patient, PYTHREAD_INTERRUPTED);
-    }
+    os_handle_signal(stay_until_notify_is_sent, false);
+    struct listener hasty, patient;
+    listener_start(&hasty, monitor, FOREVER);
+    listener_start(&patient, monitor, FOREVER);
+    CHECK(task_settles_asleep(&hasty.task));
+    os_signal(hasty.task.id);
+    AWAIT(signals_handled);
+    notify(monitor, 1);
+    notify_sent = true;
+    check_one_notify_was_spent(monitor, &hasty, &patient, PYTHREAD_INTERRUPTED);
 }
 
 enum { PAIRS = 3, ITEMS_EACH = 1500, CAPACITY = 2 };
