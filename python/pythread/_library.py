@@ -51,13 +51,9 @@ def _open(path: str) -> ctypes.CDLL:
     try:
         return ctypes.CDLL(path)
     except OSError as refusal:
-        advice = "Install a libpythread that was built for this platform."
-        if "initial-exec TLS" in str(refusal):
-            advice = (
-                "musl cannot load a library with Go's initial-exec TLS into a running process. "
-                f"Start Python with LD_PRELOAD={path} instead."
-            )
-        raise ImportError(f"cannot load {path}: {refusal}. {advice}", path=path) from None
+        raise ImportError(
+            f"cannot load {path}: {refusal}. Install a libpythread built for this platform."
+        ) from None
 
 
 def _load() -> ctypes.CDLL:
