@@ -74,8 +74,10 @@ static int wait_in_line(PyObject *self, struct place *place, PyObject *seconds, 
         return notified;
 
     PyObject *held = py.PyObject_CallMethodObjArgs(self, py.names._acquire_restore, state, NULL);
+    if (!held)
+        py_keep_error(error);
     /* A signal that is still pending would raise as soon as this call had used up the notify. */
-    if (!held || (!error->type && py.PyErr_CheckSignals() < 0))
+    if (py.PyErr_CheckSignals() < 0)
         py_keep_error(error);
     py.Py_DecRef(held);
     py.Py_DecRef(state);

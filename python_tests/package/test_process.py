@@ -78,7 +78,7 @@ def test_a_daemon_that_is_ended_in_a_line_leaves_it_sound(python):
             def __del__(self, condition=condition, os=os, time=time, write=sys.stdout.write):
                 # Its time runs out, and the interpreter ends it. Its stack is then unmapped.
                 deadline = time.monotonic() + 1
-                while len(os.listdir("/proc/self/task")) > 1 and time.monotonic() < deadline:
+                while os.listdir("/proc/self/task")[1:] and time.monotonic() < deadline:
                     time.sleep(0.01)
                 with condition:
                     condition.notify_all()

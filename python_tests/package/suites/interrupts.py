@@ -87,8 +87,10 @@ class Probes(Storm):
             with semaphore:
                 len("")
 
-        with self.assertRaises(AssertionError):
-            self.storm(use, lambda: self.assertEqual(semaphore._value, 1), 3000)
+        def verify():
+            self.assertEqual((semaphore._value, semaphore._cond._lock.locked()), (1, False))
+
+        self.assertRaises(AssertionError, self.storm, use, verify, 3000)
 
 
 @for_each(PLAIN_AND_REENTRANT_LOCKS)
