@@ -1,6 +1,7 @@
 """Each way to install gives a working package and command, outside the checkout."""
 
 import platform
+import shutil
 import sys
 import zipfile
 
@@ -11,11 +12,11 @@ BUILD_SECONDS = 600
 pytestmark = pytest.mark.timeout(BUILD_SECONDS + 60, method="thread")
 
 USE = """
-import pythread, queue
+import os, pythread, queue
 with pythread.install():
     box = queue.Queue()
 pythread.start_new_thread(box.put, (pythread.library_path(),))
-print(box.get())
+print(os.path.realpath(box.get()))
 """
 
 
@@ -63,6 +64,19 @@ def test_the_wheel_fits_every_python_of_one_platform_and_is_typed(wheel):
 
 def test_the_wheel_needs_no_toolchain(wheel, python, tmp_path):
     install_and_use(wheel, tmp_path / "a venv", python.path, PATH="")
+
+
+def test_the_launcher_leaves_no_trace_of_python(wheel, tmp_path):
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extract("_pythread_command.py", tmp_path)
+    launch = (sys.executable, "-c", "import _pythread_command as m; m.main()")
+    assert "Reinstall" in run(*launch, cwd=tmp_path).stderr
+
+    (tmp_path / "pythread/bin").mkdir(parents=True)
+    stand_in = shutil.copy(shutil.which("grep"), tmp_path / "pythread/bin/pythread")
+    ask = ("-aohE", "SigIgn.*|LC_CTYPE=[[:print:]]*", "/proc/self/status", "/proc/self/environ")
+    seen = [run("env", "-i", *command, *ask, cwd=tmp_path) for command in (launch, [stand_in])]
+    assert output_of(seen[0]) == output_of(seen[1])
 
 
 def test_installing_from_source(source, tmp_path):

@@ -75,11 +75,12 @@ def test_a_daemon_that_is_ended_in_a_line_leaves_it_sound(python):
                 condition.wait(0.2)
 
         class Last:
-            def __del__(self, condition=condition, os=os, time=time, write=sys.stdout.write):
-                # Its time runs out, and the interpreter ends it. Its stack is then unmapped.
-                deadline = time.monotonic() + 1
-                while os.listdir("/proc/self/task")[1:] and time.monotonic() < deadline:
-                    time.sleep(0.01)
+            def __del__(self, list=os.listdir, now=time.monotonic, sleep=time.sleep,
+                        condition=condition, write=sys.stdout.write):
+                # Their time runs out, the interpreter ends them, and their stacks are unmapped.
+                deadline = now() + 1
+                while list("/proc/self/task")[1:] and now() < deadline:
+                    sleep(0.01)
                 with condition:
                     condition.notify_all()
                 write(f"{condition._waiting()} waiting")
