@@ -67,7 +67,7 @@ def test_exit_with_busy_and_blocked_daemon_threads(python):
 
 def test_a_daemon_that_is_ended_in_a_line_leaves_it_sound(python):
     code = """
-        import os, sys, threading, time, pythread
+        import os, threading, time, pythread
         condition = pythread.Condition()
 
         def wait():
@@ -76,14 +76,14 @@ def test_a_daemon_that_is_ended_in_a_line_leaves_it_sound(python):
 
         class Last:
             def __del__(self, list=os.listdir, now=time.monotonic, sleep=time.sleep,
-                        condition=condition, write=sys.stdout.write):
+                        condition=condition, write=os.write):
                 # Their time runs out, the interpreter ends them, and their stacks are unmapped.
                 deadline = now() + 1
                 while list("/proc/self/task")[1:] and now() < deadline:
                     sleep(0.01)
                 with condition:
                     condition.notify_all()
-                write(f"{condition._waiting()} waiting")
+                write(1, b"%d waiting" % condition._waiting())
 
         for _ in range(3):
             threading.Thread(target=wait, daemon=True).start()
