@@ -4,15 +4,14 @@
 
 static atomic_bool freed;
 
-/* Unmapping makes any later touch fault. A PyThread lock lies in the heap, where it takes a memory
- * checker to see one. */
+/* This unmaps the object, so any later touch faults. */
 static void wait_then_free(void *object) {
     CHECK_EQ(object_wait(object, FOREVER, 0), PYTHREAD_OK);
     object_free(object);
     freed = true;
 }
 
-static struct object *new_shut_like(const struct primitive *kind) {
+static struct object *new_shut_object(const struct primitive *kind) {
     struct object *object = object_new(kind);
     object_shut(object);
     return object;
@@ -20,7 +19,7 @@ static struct object *new_shut_like(const struct primitive *kind) {
 
 EACH(woken_thread_frees_it_at_once, ALL, ANYWHERE) {
     for (int round = 0; round < 100; round++) {
-        struct object *doomed = new_shut_like(object->kind);
+        struct object *doomed = new_shut_object(object->kind);
         struct task waiter;
         task_start(&waiter, wait_then_free, doomed);
         object_open(doomed);
@@ -47,7 +46,8 @@ static void open_object(void *object) {
 
 EACH(woken_thread_frees_it_at_the_earliest_instruction, ALL, SINGLE_STEP) {
     count_signals(false);
-    struct object *doomed = new_shut_like(object->kind);
+    os_unmap_freed_blocks(); /* for a PyThread lock, which lies in the heap */
+    struct object *doomed = new_shut_object(object->kind);
     task_start_blocked(&prodded, wait_then_free, doomed);
     os_step_through(open_object, let_waiter_run, doomed);
     CHECK(freed);
@@ -73,7 +73,7 @@ static void use_locks_and_keys_for_good(void *unused) {
 SUBPROGRAM(exit_among_daemons) {
     struct traffic *traffic[MAX_PRIMITIVES];
     for (int i = 0; i < primitive_count; i++) {
-        start_detached(block_for_good, new_shut_like(primitives[i]));
+        start_detached(block_for_good, new_shut_object(primitives[i]));
         traffic[i] = traffic_start(primitives[i], false);
     }
     start_detached(use_locks_and_keys_for_good, NULL);

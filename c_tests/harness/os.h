@@ -69,6 +69,9 @@ void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument)
 /* SINGLE_STEP. A fork of which the library hears nothing, because it runs no atfork handler. */
 os_process os_copy_process(void);
 
+/* SINGLE_STEP. Gives the caller's next small heap blocks a page each, which free unmaps. */
+void os_unmap_freed_blocks(void);
+
 /* ---- RLIMITS. These bind root too. ---- */
 
 void os_limit_address_space(size_t bytes);

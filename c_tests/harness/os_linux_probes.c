@@ -6,6 +6,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <signal.h>
 #include <sys/auxv.h>
 #include <sys/syscall.h>
@@ -118,7 +119,19 @@ void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument)
     body(argument);
     stepping = false;
 }
+
+/* glibc maps a block only if the heap has no room for it, so this uses the room up. */
+void os_unmap_freed_blocks(void) {
+    CHECK(mallopt(M_MMAP_THRESHOLD, 0));
+    for (size_t size = 8; size <= 256; size += 8)
+        while (malloc_usable_size(malloc(size)) < 2048)
+            continue;
+}
 #else
+void os_unmap_freed_blocks(void) {
+    FAIL("this case must declare that it needs SINGLE_STEP");
+}
+
 void os_step_through(void (*body)(void *), bool (*step)(void *), void *argument) {
     (void)body, (void)step, (void)argument;
     FAIL("this case must declare that it needs SINGLE_STEP");

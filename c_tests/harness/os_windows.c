@@ -186,6 +186,7 @@ int os_wait(os_process process, long long timeout) {
     }
 
 ABSENT(os_process os_fork(void))
+ABSENT(void os_unmap_freed_blocks(void))
 ABSENT(os_process os_copy_process(void))
 ABSENT(void os_handle_signal(void (*handler)(int), bool restart))
 ABSENT(void os_signal(unsigned long thread_id))
