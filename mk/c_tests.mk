@@ -20,7 +20,10 @@ C_TESTS_BY_POLICY := $(addprefix test-c-,$(C_TESTS_POLICIES))
 
 .PHONY: test-c $(C_TESTS_BY_POLICY) test-c-loading test-c-libpython soak
 test: test-c
-test-c: $(C_TESTS_BY_POLICY) test-c-loading test-c-libpython
+
+# The cases mostly sleep, so the runs go side by side.
+test-c: $(LIBRARY)
+	@$(MAKE) --no-print-directory -j3 --output-sync $(C_TESTS_BY_POLICY) test-c-loading test-c-libpython
 
 $(C_TESTS_BY_POLICY): test-c-%: build/c_tests/suite $(LIBRARY)
 	PYTHREAD_POLICY=$* $<
@@ -29,7 +32,7 @@ test-c-loading: build/c_tests/loading_suite $(LIBRARY)
 	C_TESTS_LIBRARY="$(CURDIR)/build/$(SONAME)" $<
 
 test-c-libpython: $(call c_tests_objects,cpython libpython)
-	$(PYTHON) c_tests/libpython/run.py build/c_tests/libpython_suite $(CC) $(CFLAGS) -pthread $^ -ldl
+	@$(PYTHON) c_tests/libpython/run.py build/c_tests/libpython_suite $(CC) $(CFLAGS) -pthread $^ -ldl
 
 soak: build/c_tests/soak_suite $(LIBRARY)
 	$< --verbose 'soak_*'

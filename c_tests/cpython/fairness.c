@@ -46,7 +46,7 @@ static bool check_order_around_timeout(struct object *object, int place, long lo
     object_open(object);
     object_shut(object); /* as a newcomer, this comes last */
     for (int i = 0; i < QUEUE; i++) {
-        CHECK(waiters[i].status == PYTHREAD_OK && waiters[i].elapsed > 0); /* it has had its turn */
+        CHECK(waiters[i].passed);
         CHECK_EQ(waiter_join(&waiters[i]), PYTHREAD_OK);
         CHECK_EQ(waiters[i].turn - waiters[0].turn, i);
     }

@@ -121,6 +121,7 @@ static void wait_once(void *argument) {
     waiter->elapsed = os_now() - start;
     if (waiter->status == PYTHREAD_OK) {
         waiter->turn = turns++;
+        waiter->passed = true;
         object_leave(waiter->object);
     }
 }

@@ -84,6 +84,7 @@ struct waiter {
     struct task task;
     pythread_status status;
     long long elapsed;
+    atomic_bool passed;
     int turn; /* how many waiters in this process had passed before it */
 };
 

@@ -51,7 +51,7 @@ EACH(timeout_that_is_huge_does_not_wrap, ALL, ANYWHERE) {
 }
 
 /* A deadline taken from the false clock would lie an hour in the past or the future. */
-EACH(clock_of_the_wall_is_not_read, ALL, FAKE_WALL_CLOCK) {
+EACH(clock_of_the_wall_is_not_read, ALL, FAKE_LIBC) {
     os_shift_wall_clock(-3600);
     os_wait_by_wall_clock(1800); /* the control: this returns only if the shift has taken effect */
     check_times_out(object, 5 * MS, 0);

@@ -35,7 +35,7 @@ enum feature {
     RLIMITS = 1 << 5,
     PROC_VIEW = 1 << 6, /* /proc shows this program's own memory and system calls */
     SINGLE_STEP = 1 << 7,
-    FAKE_WALL_CLOCK = 1 << 8,
+    FAKE_LIBC = 1 << 8, /* this program's functions can stand in front of libc's */
     FAIRNESS = 1 << 9,
     FIFO = 1 << 10,
     BEYOND_CPYTHON = 1 << 11, /* a promise that libpythread makes and CPython does not */

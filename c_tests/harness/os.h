@@ -85,10 +85,13 @@ size_t os_resident_memory(void);
 /* For a thread in a timed sleep: whether the kernel times it by the wall clock. */
 bool os_sleeps_by_wall_clock(unsigned long thread_id);
 
-/* FAKE_WALL_CLOCK. Moves the time of day that libc reports, in this process alone. */
+/* FAKE_LIBC. Moves the time of day that libc reports, in this process alone. */
 void os_shift_wall_clock(long long seconds);
 
 /* The control for the last two: a timed wait of libc's that does follow the wall clock. */
 void os_wait_by_wall_clock(long long seconds);
+
+/* FAKE_LIBC. From now on, naming a thread fails as it would in a sandbox. */
+void os_refuse_thread_names(void);
 
 #endif

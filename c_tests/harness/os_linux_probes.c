@@ -1,4 +1,4 @@
-/* The ways in which a process on Linux can look at itself: /proc, the trap flag, a false clock. */
+/* The ways in which a process on Linux can look at itself: /proc, the trap flag, a false libc. */
 #define _GNU_SOURCE
 #include "harness.h"
 
@@ -8,7 +8,9 @@
 #include <fcntl.h>
 #include <malloc.h>
 #include <signal.h>
+#include <stdarg.h>
 #include <sys/auxv.h>
+#include <sys/prctl.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
@@ -85,6 +87,27 @@ void os_wait_by_wall_clock(long long seconds) {
     clock_gettime(CLOCK_REALTIME, &until);
     until.tv_sec += seconds;
     clock_nanosleep(CLOCK_REALTIME, TIMER_ABSTIME, &until, NULL);
+}
+
+static atomic_bool refusing_names;
+
+/* Stands in front of libc's, and like that one passes on four values whatever the option. */
+int prctl(int option, ...) {
+    if (option == PR_SET_NAME && refusing_names) {
+        errno = EPERM;
+        return -1;
+    }
+    long values[4];
+    va_list list;
+    va_start(list, option);
+    for (int i = 0; i < COUNT(values); i++)
+        values[i] = va_arg(list, long);
+    va_end(list);
+    return syscall(SYS_prctl, option, values[0], values[1], values[2], values[3]);
+}
+
+void os_refuse_thread_names(void) {
+    refusing_names = true;
 }
 
 #if defined(__x86_64__) && defined(__GLIBC__)

@@ -11,7 +11,7 @@ void os_describe(void) {
     lacks(SIGNALS | CALLS_IN_HANDLERS | SINGLE_STEP, "Windows has no signals");
     lacks(RLIMITS, "Windows has no resource limits");
     lacks(PROC_VIEW, "Windows has no /proc");
-    lacks(DLOPEN | FAKE_WALL_CLOCK, "Windows has no ELF loader");
+    lacks(DLOPEN | FAKE_LIBC, "Windows has no ELF loader");
 }
 
 long long os_now(void) {
@@ -186,6 +186,7 @@ int os_wait(os_process process, long long timeout) {
     }
 
 ABSENT(os_process os_fork(void))
+ABSENT(void os_refuse_thread_names(void))
 ABSENT(void os_unmap_freed_blocks(void))
 ABSENT(os_process os_copy_process(void))
 ABSENT(void os_handle_signal(void (*handler)(int), bool restart))

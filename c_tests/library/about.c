@@ -7,6 +7,15 @@ CASE(version_names_the_release_and_the_build, ANYWHERE) {
                has(QUIET_HOST) ? PYTHREAD_VERSION " (direct)" : PYTHREAD_VERSION " (hosted)");
 }
 
+#ifdef __ELF__
+/* Code compiled against CPython 3.13 reads the constant from a variable. */
+extern const long long timeout_max_variable __asm__("PY_TIMEOUT_MAX");
+
+CASE(timeout_max_is_also_a_variable, ANYWHERE) {
+    CHECK_EQ(timeout_max_variable, PY_TIMEOUT_MAX);
+}
+#endif
+
 SUBPROGRAM(print_policy) {
     check_basics_work();
     printf("<%s>", pythread_policy());
@@ -78,4 +87,11 @@ CASE(thread_name_is_the_callers_and_is_cut_between_characters, ANYWHERE) {
     check_name_becomes("main", "main");
     run_threads(1, try_names, NULL);
     CHECK_TEXT(os_own_thread_name(), "main");
+}
+
+CASE(thread_name_that_the_system_refuses_is_an_error, FAKE_LIBC) {
+    check_name_becomes("before", "before");
+    os_refuse_thread_names();
+    CHECK_EQ(pythread_set_thread_name("after"), PYTHREAD_ERR_SYSTEM);
+    CHECK_TEXT(os_own_thread_name(), "before");
 }
