@@ -67,24 +67,24 @@ $(LINUX_BUILDS:=/suite): %/suite: $(SUITE_SOURCES) $(C_TESTS_HEADERS) | %/libpyt
 	$(PLATFORM_CC) $(SUITE_FLAGS) -pthread -L$* -lpythread -ldl -Wl,-rpath,'$$ORIGIN'
 
 # This one is not linked to the library: it opens it, or preloads it.
-$(LINUX_BUILDS:=/loading): %/loading: $(LOADING_SOURCES) $(C_TESTS_HEADERS) | %/libpythread.so
+$(LINUX_BUILDS:=/loading_suite): %/loading_suite: $(LOADING_SOURCES) $(C_TESTS_HEADERS) | %/libpythread.so
 	$(PLATFORM_CC) $(SUITE_FLAGS) -pthread -ldl
 
 # $(call run_suites,FOLDER,EMULATOR)
 define run_suites
 C_TESTS_RUNNER='$(2)' $(2) $(1)/suite
-C_TESTS_RUNNER='$(2)' C_TESTS_LIBRARY='$(CURDIR)/$(1)/$(SONAME)' $(2) $(1)/loading
+C_TESTS_RUNNER='$(2)' C_TESTS_LIBRARY='$(CURDIR)/$(1)/$(SONAME)' $(2) $(1)/loading_suite
 endef
 
-test-arm64: build/arm64/suite build/arm64/loading
+test-arm64: build/arm64/suite build/arm64/loading_suite
 	@$(call need_package,$(ARM64_RUN),$(ARM64_PACKAGES))
 	$(GO) test -count=1 ./internal/build -run Planted -arch arm64 -cc '$(ARM64_CC)'
 	$(call run_suites,build/arm64,$(ARM64_RUN))
 
-test-musl: build/musl/suite build/musl/loading
+test-musl: build/musl/suite build/musl/loading_suite
 	$(call run_suites,build/musl)
 
-test-hosted: build/hosted/suite build/hosted/loading
+test-hosted: build/hosted/suite build/hosted/loading_suite
 	$(call run_suites,build/hosted)
 
 build/windows/suite.exe: $(SUITE_SOURCES) $(C_TESTS_HEADERS) | build/windows/pythread.dll
@@ -101,5 +101,5 @@ $(WINE_RANDOM): c_tests/wine/bcryptprimitives.c | need-windows
 	$(WINDOWS_CC) $(CFLAGS) $(WARNINGS) -shared -o $@ $<
 
 test-windows: build/windows/suite.exe $(WINE_RANDOM)
-	$(GO) test -count=1 ./internal/build -run Exports -dll '$(CURDIR)/build/windows/pythread.dll'
+	$(GO) test -count=1 ./internal/build -run DLL -dll '$(CURDIR)/build/windows/pythread.dll'
 	$(WINE_RUN) $<

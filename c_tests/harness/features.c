@@ -23,7 +23,7 @@ bool has(unsigned features) {
 struct subject describe_library(const char *version, const char *policy) {
     if (strstr(version, "(hosted)")) {
         lacks(FORK, "the hosted build's Go runtime does not survive a fork");
-        lacks(CALLS_IN_HANDLERS | SINGLE_STEP, "the hosted build cannot be called in a handler");
+        lacks(SINGLE_STEP, "the hosted build's Go runtime takes the trap for itself");
         lacks(QUIET_HOST, "the hosted build starts the Go runtime");
         lacks(RLIMITS, "the hosted build's Go runtime aborts at a resource limit");
     }

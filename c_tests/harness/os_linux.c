@@ -25,9 +25,6 @@ void os_describe(void) {
         lacks(RLIMITS, "an emulator does not pass on memory limits");
         lacks(PROC_VIEW, "/proc describes the emulator");
     }
-#ifndef __GLIBC__
-    lacks(DLOPEN, "musl refuses to dlopen a library with initial-exec TLS");
-#endif
 #if !defined(__x86_64__) || !defined(__GLIBC__)
     lacks(SINGLE_STEP, "single-stepping is written for x86-64 with glibc");
 #endif
