@@ -10,7 +10,7 @@ ARM64_PACKAGES := gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 MUSL_PACKAGES := musl-tools
 WINDOWS_PACKAGES := gcc-mingw-w64-x86-64 wine wine64
 
-.PHONY: need-go need-arm64 need-musl need-windows platform-packages windows
+.PHONY: need-arm64 need-musl need-windows platform-packages windows
 .PHONY: test-build test-arm64 test-musl test-windows test-hosted test-platforms
 test: test-build
 test-platforms: test-arm64 test-musl test-windows test-hosted
@@ -24,17 +24,20 @@ need = command -v $(firstword $(1)) >/dev/null || \
 	{ echo "libpythread: $(firstword $(1)) was not found. $(2)" >&2; exit 1; }
 need_package = $(call need,$(1),On Debian: apt-get install $(2))
 
-build/$(SONAME) $(HOSTED_LIBRARY): | need-go
-need-go:
-	@$(call need,$(GO),Install Go 1.26 from https://go.dev/dl/ and put it on PATH.)
-need-arm64: need-go
+# Part of the recipe, because sudo make install, with nothing to build, often has no Go on PATH.
+define BUILD_LIBRARY :=
+@$(call need,$(GO),Install Go 1.26 from https://go.dev/dl/ and put it on PATH.)
+$(BUILD_LIBRARY)
+endef
+
+need-arm64:
 	@$(call need_package,$(ARM64_CC),$(ARM64_PACKAGES))
-need-musl: need-go
+need-musl:
 	@$(call need_package,$(MUSL_CC),$(MUSL_PACKAGES))
-need-windows: need-go
+need-windows:
 	@$(call need_package,$(WINDOWS_CC),$(WINDOWS_PACKAGES))
 
-test-build: | need-go
+test-build:
 	$(GO) test -count=1 ./internal/build
 
 # ---- The libraries ----
