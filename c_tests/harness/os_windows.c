@@ -80,7 +80,8 @@ static void *system_function(const char *library, const char *name) {
 static bool is_in_waiting_call(DWORD64 instruction) {
     enum { STUB_SIZE = 32 };
     static const char *const calls[] = {"NtWaitForAlertByThreadId", "NtWaitForKeyedEvent",
-                                        "NtWaitForSingleObject", "NtDelayExecution"};
+                                        "NtWaitForSingleObject", "NtWaitForMultipleObjects",
+                                        "NtDelayExecution"};
     for (int i = 0; i < COUNT(calls); i++)
         if (instruction - (DWORD64)system_function("ntdll.dll", calls[i]) < STUB_SIZE)
             return true;

@@ -74,12 +74,3 @@ CCALL(edge_stack_size_allowed) {
     pthread_attr_destroy(&attributes);
     return !error;
 }
-
-CCALL(edge_key_create) {
-    pthread_key_t key;
-    return pthread_key_create(&key, NULL) ? -1 : (intptr_t)key;
-}
-
-CCALL(edge_key_delete) {
-    return pthread_key_delete((pthread_key_t)a);
-}

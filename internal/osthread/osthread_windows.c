@@ -52,7 +52,8 @@ CCALL(edge_thread_name) {
     HRESULT(WINAPI * describe)(HANDLE, const WCHAR *);
     describe = (void *)GetProcAddress(GetModuleHandleA("kernelbase.dll"), "SetThreadDescription");
     WCHAR name[256] = {0};
-    if (b > 0 && !MultiByteToWideChar(CP_UTF8, 0, (const char *)a, (int)b, name, ARRAYSIZE(name) - 1))
+    if (b > 0 &&
+        !MultiByteToWideChar(CP_UTF8, 0, (const char *)a, (int)b, name, ARRAYSIZE(name) - 1))
         return 0;
     return describe && SUCCEEDED(describe(GetCurrentThread(), name));
 }
