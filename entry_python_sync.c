@@ -166,6 +166,8 @@ static pythread_status await_group(void *subject, long long timeout, int intr_fl
 /* Arriving and leaving may each wait for an action, which needs the GIL. */
 static pythread_status pass_barrier(struct barrier_wait *wait, PyObject *seconds,
                                     PyObject *action) {
+    if (!QUICK_PATHS_ON)
+        go_python_barrier_approach(wait->barrier);
     void *thread = py.PyEval_SaveThread();
     pythread_status status = go_python_barrier_arrive(wait->barrier, &wait->party);
     py.PyEval_RestoreThread(thread);

@@ -78,6 +78,13 @@ func go_python_cond_wake(cond *C.pythread_cond, n C.longlong) {
 	as[core.Condition](cond).Wake(uint64(n))
 }
 
+// go_python_barrier_approach lets a watcher see the caller's stack, which it can only with the GIL.
+//
+//export go_python_barrier_approach
+func go_python_barrier_approach(barrier unsafe.Pointer) {
+	observe.Note(observe.Trying, observe.Barrier, uintptr(barrier))
+}
+
 //export go_python_barrier_arrive
 func go_python_barrier_arrive(barrier *C.pythread_barrier, party *C.edge_party) C.pythread_status {
 	return outcome(party, as[core.Barrier](barrier).Arrive(as[core.Party](party)))
