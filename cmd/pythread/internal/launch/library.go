@@ -12,9 +12,6 @@ import (
 
 const soname = "libpythread.so.1"
 
-// installedLibraries is LIBDIR, which make install links in for a layout that the search would miss.
-var installedLibraries string
-
 // findLibrary returns the real path of the library that belongs to the tool at the given path.
 func findLibrary(tool string) (string, error) {
 	if chosen := os.Getenv("PYTHREAD_LIBRARY"); chosen != "" {
@@ -31,7 +28,6 @@ func findLibrary(tool string) (string, error) {
 	for _, entry := range entries {
 		folders = append(folders, filepath.Join(above, "lib", entry.Name()))
 	}
-	folders = append(folders, filepath.SplitList(installedLibraries)...)
 	for _, folder := range append(folders, filepath.SplitList(os.Getenv("LD_LIBRARY_PATH"))...) {
 		if path := filepath.Join(folder, soname); filepath.IsAbs(path) && isLibrary(path) {
 			return realPath(path)

@@ -118,7 +118,7 @@ func (k *Kit) Examine(python string, thorough bool) (*Interpreter, error) {
 func (i *Interpreter) explain() string {
 	switch {
 	case slices.ContainsFunc(i.Preloaded, func(t Trial) bool { return t.Reached && !t.Needed }):
-		return "its threading module does not use PyThread locks"
+		return "its threading locks are PyMutex objects, which do not go through the thread layer"
 	case i.SharedCore == "":
 		return "its thread layer is linked into the executable"
 	default:

@@ -109,6 +109,9 @@ func (m *module) lineAt(address uint64) (line dwarf.LineEntry, inlined string, f
 	// LineReader.SeekPC wants ascending sequences, and GCC puts main in a section of its own.
 	for next := line; lines.Next(&next) == nil; line = next {
 		if line.File != nil && !line.EndSequence && line.Address <= address && address < next.Address {
+			if folder, known := unit.Val(dwarf.AttrCompDir).(string); known && !filepath.IsAbs(line.File.Name) {
+				line.File = &dwarf.LineFile{Name: filepath.Join(folder, line.File.Name)}
+			}
 			return line, m.inlinedAt(entries, address), true
 		}
 	}

@@ -124,7 +124,8 @@ func (f *Finder) python(stack record.Ref) *Place {
 			found.Direct = len(frames[standard])+len(frames[helper]) == 0 && len(frames[plumbing]) <= 1
 		}
 		// A Condition's __enter__ only passes the with statement on to its lock.
-		if entering && (file.origin != plumbing || raw.EntersWith || function != "__enter__") {
+		passesOn := file.origin == invented || file.origin == plumbing && function == "__enter__"
+		if entering && (raw.EntersWith || !passesOn) {
 			found.With, entering = raw.EntersWith, false
 		}
 		frames[file.origin] = append(frames[file.origin],
