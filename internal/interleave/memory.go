@@ -19,6 +19,13 @@ type region struct {
 
 func (r *region) start() uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(r.bytes))) }
 
+func (r *region) String() string {
+	if r.owner != nil {
+		return r.owner.name + "'s local"
+	}
+	return r.name
+}
+
 // Word is an atomic variable.
 type Word struct {
 	pointer unsafe.Pointer
@@ -78,7 +85,7 @@ func (m *memory) wordAt(pointer unsafe.Pointer, size uintptr) *Word {
 
 func (e *execution) free(r *region) {
 	if e.tracing {
-		e.log("frees " + r.name)
+		e.log("frees " + r.String())
 	}
 	r.freed = true
 	for i := range r.bytes {
@@ -99,7 +106,7 @@ func (e *execution) freeLocals(owner *Thread) {
 func (m *memory) overwritten() (name string, found bool) {
 	for i := range m.regions {
 		if r := &m.regions[i]; r.freed && bytes.Count(r.bytes, []byte{poison}) != len(r.bytes) {
-			return r.name, true
+			return r.String(), true
 		}
 	}
 	return "", false
@@ -133,12 +140,7 @@ func Free[T any](object *T) {
 // Local declares that an object not from [New] lies in the frame of the present [Call].
 func Local[T any](object *T) {
 	if object != nil && !Tracked(unsafe.Pointer(object)) {
-		t := active.current
-		name := "a local"
-		if active.tracing {
-			name = t.name + "'s local"
-		}
-		track(object, region{name: name, owner: t, mortal: true})
+		track(object, region{owner: active.current, mortal: true})
 	}
 }
 

@@ -34,7 +34,8 @@ type choice struct {
 type search struct {
 	bounds Bounds
 	path   []choice
-	// seen holds the most preemptions that were left on any visit to a state.
+	// seen holds the most preemptions that were left on any visit to a state. With nil, the
+	// search takes no short cuts.
 	seen map[uint64]int8
 	pool []*Thread
 }
@@ -42,7 +43,10 @@ type search struct {
 // Explore runs scenario under every schedule within the bounds, and stops at the first failure.
 // The scenario must make all of its objects afresh each time.
 func Explore(bounds Bounds, scenario func()) (executions int, failure *Failure) {
-	s := &search{bounds: bounds, seen: map[uint64]int8{}}
+	return (&search{bounds: bounds, seen: map[uint64]int8{}}).explore(scenario)
+}
+
+func (s *search) explore(scenario func()) (executions int, failure *Failure) {
 	defer s.close()
 	for e := new(execution); ; {
 		executions++

@@ -24,7 +24,7 @@ func (m *memory) describe(address uintptr) string {
 	if i == noRegion {
 		return "a global"
 	}
-	return fmt.Sprintf("%s+%d", m.regions[i].name, address-m.regions[i].start())
+	return fmt.Sprintf("%s+%d", &m.regions[i], address-m.regions[i].start())
 }
 
 // callers names the innermost frames of the code under test.
