@@ -60,7 +60,11 @@ func TestLock(t *testing.T) {
 			}
 		}
 		interleave.Start("A", release).OnSignal(release)
-		interleave.Start("B", release)
+		interleave.Start("B", func() {
+			if l.Release() == core.OK {
+				succeeded.add(1)
+			}
+		})
 		interleave.Race()
 		expect("releases that succeeded", succeeded.Get(), 1)
 		lockMutex(l).expectAtRest()

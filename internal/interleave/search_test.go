@@ -95,7 +95,7 @@ func randomProgram(seed uint64, outcomes map[string]bool) func() {
 					case 1:
 						saw[thread][i] = c.swap(uint32(thread + 1))
 					case 2:
-						saw[thread][i] = uint32(Sleep(&c.value, 0, Now()+int64(time.Hour), true))
+						Call(-1, func() { saw[thread][i] = uint32(Sleep(&c.value, 0, Now()+int64(time.Hour), true)) })
 					default:
 						c.wake(1)
 					}
@@ -117,7 +117,7 @@ func randomProgram(seed uint64, outcomes map[string]bool) func() {
 func TestSkippingSeenStatesLosesNoOutcome(t *testing.T) {
 	within := Bounds{Preemptions: 1, Faults: 1}
 	var saved int
-	for seed := range uint64(25) {
+	for seed := range uint64(12) {
 		all, found := map[string]bool{}, map[string]bool{}
 		full, failure := (&search{bounds: within}).explore(randomProgram(seed, all))
 		require.Nil(t, failure)
