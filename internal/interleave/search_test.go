@@ -60,7 +60,7 @@ func TestABadScheduleIsRefused(t *testing.T) {
 
 func TestEveryOrderIsTried(t *testing.T) {
 	orders := map[string]bool{}
-	Explore(Bounds{Preemptions: 6}, func() {
+	_, failure := Explore(Bounds{Preemptions: 6}, func() {
 		var order Var[string]
 		for _, name := range []string{"A", "B", "C"} {
 			Start(name, func() { order.Set(order.Get() + name); Step(); order.Set(order.Get() + name) })
@@ -68,6 +68,7 @@ func TestEveryOrderIsTried(t *testing.T) {
 		Race()
 		orders[order.Get()] = true
 	})
+	require.Nil(t, failure)
 	require.Len(t, orders, 90, "6! / (2! 2! 2!)")
 }
 
