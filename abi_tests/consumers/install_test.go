@@ -9,6 +9,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"libpythread/abi_tests/internal/project"
 )
 
 func TestMakeInstall(t *testing.T) {
@@ -25,6 +27,14 @@ func TestMakeInstall(t *testing.T) {
 	moved := scratch(t, "new place")
 	require.NoError(t, os.Rename(prefix, moved))
 	consumeWithFindPackage(t, filepath.Join(moved, "lib"), "-DCMAKE_PREFIX_PATH="+moved)
+}
+
+// sudo's PATH seldom has Go.
+func TestMakeInstallAfterMakeNeedsNoGo(t *testing.T) {
+	t.Parallel()
+	prefix := scratch(t, "prefix")
+	project.Command("make", "install", "PREFIX="+prefix, "GO=no-go-here").In(project.Path()).Run(t)
+	assert.Equal(t, installedFiles("lib"), files(t, prefix))
 }
 
 func TestMakeInstallStagesUnderDestdir(t *testing.T) {
