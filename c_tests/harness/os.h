@@ -53,6 +53,9 @@ FILE *os_temporary_file(void);
 enum { OS_HUNG = -1000 };
 int os_wait(os_process process, long long timeout);
 
+/* FORK. The runner calls this before such a case starts a thread. */
+void os_prepare_to_fork(void);
+
 /* FORK. Returns 0 in the child. */
 os_process os_fork(void);
 

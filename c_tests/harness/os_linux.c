@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <pthread.h>
 #include <sched.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -107,6 +108,29 @@ static os_process tie_to_parent(pid_t child) {
     if (child == 0)
         prctl(PR_SET_PDEATHSIG, SIGKILL);
     return child;
+}
+
+static void *hold_thread_number(void *relieved) {
+    while (sem_wait(relieved) != 0)
+        continue;
+    return NULL;
+}
+
+/* qemu 7.2 numbers a new thread one above the highest that is alive, and aborts if the child of a
+ * fork so comes to a number that the parent was using. A relay of threads leaves one with a high
+ * number, which keeps the low ones for the child. */
+void os_prepare_to_fork(void) {
+    enum { RELAY = 32 };
+    static sem_t relieved[RELAY];
+    pthread_t threads[RELAY];
+    for (int i = 0; *emulator() && i < RELAY; i++) {
+        CHECK_EQ(sem_init(&relieved[i], 0, 0), 0);
+        CHECK_EQ(pthread_create(&threads[i], NULL, hold_thread_number, &relieved[i]), 0);
+        if (i > 0) {
+            CHECK_EQ(sem_post(&relieved[i - 1]), 0);
+            CHECK_EQ(pthread_join(threads[i - 1], NULL), 0);
+        }
+    }
 }
 
 os_process os_fork(void) {

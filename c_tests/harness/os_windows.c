@@ -186,6 +186,7 @@ int os_wait(os_process process, long long timeout) {
         FAIL("a case that calls %s must declare the feature", __func__);                           \
     }
 
+ABSENT(void os_prepare_to_fork(void))
 ABSENT(os_process os_fork(void))
 ABSENT(void os_refuse_thread_names(void))
 ABSENT(void os_unmap_freed_blocks(void))

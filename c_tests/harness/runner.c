@@ -75,6 +75,8 @@ static void mark(const char *pattern, bool excepted) {
 static _Noreturn void run_and_exit(const char *name, int status) {
     for (struct entry *entry = entries; entry < entries + entry_count; entry++) {
         if (strcmp(entry->name, name) == 0) {
+            if (entry->needs & FORK)
+                os_prepare_to_fork();
             entry->run(entry->argument);
             exit(status);
         }
