@@ -17,7 +17,7 @@ class Semaphore(_native.Semaphore):
 
     def __init__(self, value: int = 1) -> None:
         if isinstance(self, _standard.Semaphore):
-            # Before Python 3.11, threading.BoundedSemaphore calls this by its global name.
+            # Before Python 3.12, threading.BoundedSemaphore calls this by its global name.
             _standard.Semaphore.__init__(self, value)
             return
         if value < 0:
