@@ -15,6 +15,20 @@ func (rw *RWLock) Gate() *Gate   { return &rw.gate }
 func (g *gate) HasSleeper() bool { return g.state.Load()&sleeperMask != 0 }
 func (g *gate) InLine() int      { return int(g.line.count()) }
 
+// Overtake is a release by the holder and an acquire that comes before any woken thread's. It
+// reports whether the gate allows that.
+func (g *gate) Overtake() bool {
+	for {
+		state := g.state.Load()
+		if reserved(state) {
+			return false
+		}
+		if g.open(state, state, 1) {
+			return true
+		}
+	}
+}
+
 // CopyTo makes child what a fork would at this moment.
 func (g *gate) CopyTo(child *Gate) {
 	g.line.lock()

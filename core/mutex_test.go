@@ -116,20 +116,22 @@ func TestHugeAndNegativeTimeoutsWait(t *testing.T) {
 	})
 }
 
-// The holder lets go and comes straight back, again and again. Each hold outlasts the waiter's
-// patience and ends only once the waiter is asleep, so the count does not depend on the machine.
+// The holder lets go and comes straight back, and wins every race that it is allowed to enter. Each
+// hold outlasts the waiter's patience and ends only once the waiter is asleep, so the count does not
+// depend on the machine.
 func TestStarvation(t *testing.T) {
 	forMutexes(t, []string{"adaptive", "fifo"}, func(t *testing.T, newMutex func() mutex) {
 		const mostOvertakes = 8
 		m, served := newMutex().held(t), false
 		waiter := m.visit(you, core.Forever, func() { served = true })
-		for overtakes := 0; !served; overtakes++ {
+		for overtakes, overtook := 0, true; overtook; overtakes++ {
 			require.LessOrEqual(t, overtakes, mostOvertakes)
 			until(t, m.gate.HasSleeper)
 			time.Sleep(core.Patience())
-			m.release(me)
-			m.acquire(me, core.Forever, false)
+			overtook = m.gate.Overtake()
 		}
+		requireOK(t, m.release(me))
+		requireOK(t, m.visit(me, core.Forever, func() { assert.True(t, served) }).result(t))
 		requireOK(t, waiter.result(t))
 	})
 }
