@@ -51,7 +51,7 @@ static atomic_bool stopping;
 static void keep_creating_keys_and_threads(void *unused) {
     for (int round = 0; !stopping; round++) {
         create_and_delete_key(unused);
-        if (round % 1000 == 0)
+        if (round % 1000 == 0 && has(FORK_DURING_THREAD_START))
             CHECK_EQ(PyThread_join_thread(start_joinable(PyThread_free_lock, new_lock())), 0);
     }
 }

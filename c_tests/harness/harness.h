@@ -41,6 +41,7 @@ enum feature {
     BEYOND_CPYTHON = 1 << 11, /* a promise that libpythread makes and CPython does not */
     JOINABLE_THREADS = 1 << 12,
     AT_FORK_REINIT = 1 << 13,
+    FORK_DURING_THREAD_START = 1 << 14,
 };
 
 /* Has the cases that need any of these features skipped. Call it only for a known fact about a
