@@ -16,5 +16,10 @@ __attribute__((constructor)) static void load(void) {
     go_load();
     pthread_atfork(NULL, NULL, go_after_fork);
 #endif
+#ifdef __GLIBC__
+    /* pthread_exit opens this on first use, and aborts if descriptors or memory have run out. */
+    if (!dlopen("libgcc_s.so.1", RTLD_NOW))
+        dlerror();
+#endif
     errno = saved;
 }
