@@ -5,6 +5,11 @@
 #include <dlfcn.h>
 #include <errno.h>
 
+/* Go's runtime would crash at load: only glibc passes argc and argv to a constructor. */
+#if !defined(PYTHREAD_DIRECT) && !defined(__GLIBC__)
+#error "on Linux the hosted build needs glibc; with musl, use the direct build"
+#endif
+
 __attribute__((constructor)) static void load(void) {
     int saved = errno;
     /* RTLD_NEXT finds the interpreter's only if this library stands in front of it, and so never

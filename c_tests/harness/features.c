@@ -23,7 +23,8 @@ bool has(unsigned features) {
 struct subject describe_library(const char *version, const char *policy) {
     if (strstr(version, "(hosted)")) {
         lacks(FORK, "the hosted build's Go runtime does not survive a fork");
-        lacks(SINGLE_STEP, "the hosted build's Go runtime takes the trap for itself");
+        lacks(SINGLE_STEP,
+              "in the hosted build, a trap's handler would run on a goroutine's stack");
         lacks(QUIET_HOST, "the hosted build starts the Go runtime");
         lacks(RLIMITS, "the hosted build's Go runtime aborts at a resource limit");
     }
