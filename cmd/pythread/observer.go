@@ -41,6 +41,9 @@ func newObserver(options *runOptions) (*observer, error) {
 	if o.profileFile != nil || o.traceFile != nil {
 		wanted, events = record.WantEvents, options.events
 	}
+	if o.traceFile != nil {
+		wanted |= record.WantHoldTimes
+	}
 	if options.deadlock {
 		wanted |= record.WantTables
 	}

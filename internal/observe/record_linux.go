@@ -10,7 +10,7 @@ func (k Kind) HasHolder() bool { return k == Lock || k == RLock || k == WriteLoc
 func tellRecord(step Step, kind Kind, object uintptr) {
 	thread := recorder.Self()
 	thread.Enter()
-	stack := thread.Place(object)
+	stack, wasWaiting := thread.Place(object), thread.Waiting
 	switch step {
 	case Trying:
 		thread.Tries(object)
@@ -21,6 +21,7 @@ func tellRecord(step Step, kind Kind, object uintptr) {
 			thread.Made(object, stack)
 		}
 	case Waiting, WaitingTimed:
+		thread.Waiting = true
 		if kind.HasHolder() {
 			thread.Awaits(object)
 		}
@@ -28,6 +29,7 @@ func tellRecord(step Step, kind Kind, object uintptr) {
 			thread.Blocks(uint8(kind), object, stack)
 		}
 	case Acquired, GaveUp:
+		thread.Waiting = false
 		thread.Unblocks()
 		if kind == Condition {
 			thread.Resumes()
@@ -39,5 +41,5 @@ func tellRecord(step Step, kind Kind, object uintptr) {
 			thread.Releases(object)
 		}
 	}
-	thread.Log(uint8(step), uint8(kind), object, stack)
+	thread.Log(uint8(step), uint8(kind), object, stack, wasWaiting || thread.Waiting)
 }

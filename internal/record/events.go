@@ -40,6 +40,8 @@ func (r *Record) Append(event *Event) bool {
 		}
 		if atomic.CompareAndSwapUint64(&r.Begun, position, position+1) {
 			slot := r.eventAt(position)
+			// If a page's first touch is a read, the kernel maps its neighbours in the same fault.
+			atomic.LoadUint32(&slot.turn)
 			*slot = *event
 			atomic.StoreUint32(&slot.turn, uint32(position+1))
 			return true

@@ -19,6 +19,8 @@ const Magic uint64 = 0x70797468726561_01
 // The bits of Record.Wanted.
 const (
 	WantEvents uint32 = 1 << iota
+	// WantHoldTimes asks for a time in every event. Without it, only the ends of waits have one.
+	WantHoldTimes
 	WantTables
 )
 

@@ -103,7 +103,8 @@ func pythonFrame() uintptr {
 		return 0
 	}
 	state := call(python.runningState)
-	if state == 0 || state != call(python.ownState) {
+	// Before 3.12 the running state is that of whichever thread has the GIL.
+	if state == 0 || python.minor < 12 && state != call(python.ownState) {
 		return 0
 	}
 	frame := read[uintptr](state + python.top[0])
@@ -146,19 +147,18 @@ func textOf(object uintptr) (address, size, width uintptr) {
 	return address, read[uintptr](object+stringLength) * width, width
 }
 
-// hashStack is all that a stack costs once it is known. The end of each file's name is in it
-// because a module's code is freed after its import, and the next may get the same address.
+// hashStack is all that a stack costs once it is known. The names' addresses are in it because a
+// module's code is freed after its import, and the next may get the same address.
 func hashStack(frame uintptr) uint64 {
 	hash := image
 	for depth := 0; frame != 0 && depth < maxFrames; depth++ {
 		if code := codeOf(frame); code != 0 {
-			_, offset := instructionOf(frame, code)
-			file, size, _ := textOf(read[uintptr](code + python.file))
-			hash = record.Mix(hash, uint64(code)^uint64(offset)<<48)
-			hash = record.Mix(hash, uint64(read[uintptr](code+python.function)^file<<16))
-			if size >= 8 {
-				hash = record.Mix(hash, read[uint64](file+size-8))
+			instruction := read[uintptr](frame + python.instruction)
+			if python.indexUnit != 0 {
+				instruction = code + uintptr(uint32(instruction))<<48
 			}
+			names := record.Mix(0, uint64(read[uintptr](code+python.file))) + uint64(read[uintptr](code+python.function))<<16
+			hash = record.Mix(hash, uint64(instruction)^names)
 		}
 		frame = read[uintptr](frame + python.caller)
 	}

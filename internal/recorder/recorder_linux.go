@@ -63,6 +63,8 @@ type Thread struct {
 	// wait is the address of its record.Wait, or 0.
 	wait uintptr
 
+	// Waiting is whether it is in a wait of any kind.
+	Waiting bool
 	// Dice is the state of its random numbers.
 	Dice uint64
 }
@@ -90,7 +92,7 @@ func (t *Thread) introduce() {
 	t.actor = record.Actor{Process: uint32(atomic.LoadUint64(&identity) >> 32), PID: pid, TID: tid}
 	t.id = uint64(atomic.AddUint32(&shared().Threads, 1))<<32 | uint64(tid)
 	if first {
-		t.Log(record.ProcessStarted, 0, uintptr(parent>>32), 0)
+		t.Log(record.ProcessStarted, 0, uintptr(parent>>32), 0, true)
 	}
 	if wants(record.WantEvents) {
 		named := ccall.Pin(&record.Event{Actor: t.actor, Step: record.ThreadNamed})
@@ -101,12 +103,17 @@ func (t *Thread) introduce() {
 
 func wants(part uint32) bool { return shared().Wanted&part != 0 }
 
-// Log adds an event to the ring.
-func (t *Thread) Log(step, kind uint8, object uintptr, stack record.Ref) {
-	if wants(record.WantEvents) {
-		t.gap = !shared().Append(&record.Event{
-			Time: futex.Now(), Object: uint64(object), Actor: t.actor, Stack: stack,
-			Step: step, Kind: kind, AfterGap: t.gap,
-		})
+// Log adds an event to the ring. The clock costs as much as the rest, so it is read only for an
+// event that is timed, or for a trace.
+func (t *Thread) Log(step, kind uint8, object uintptr, stack record.Ref, timed bool) {
+	if !wants(record.WantEvents) {
+		return
 	}
+	event := record.Event{
+		Object: uint64(object), Actor: t.actor, Stack: stack, Step: step, Kind: kind, AfterGap: t.gap,
+	}
+	if timed || wants(record.WantHoldTimes) {
+		event.Time = futex.Now()
+	}
+	t.gap = !shared().Append(&event)
 }

@@ -130,7 +130,7 @@ const probeLimit = time.Minute
 
 // probe runs the probe in one mode, and fills in what the interpreter says of itself.
 func (k *Kit) probe(python string, mode Mode, found *Interpreter) ([]Trial, error) {
-	memory, err := shared.Create(record.WantEvents, 1<<16)
+	memory, err := shared.Create(record.WantEvents|record.WantHoldTimes, 1<<16)
 	if err != nil {
 		return nil, err
 	}

@@ -25,6 +25,8 @@ type Memory struct {
 	bytes []byte
 	// stalled is since when the event at the front has been unfinished.
 	stalled time.Time
+	// warm is the offset up to which the ring's pages exist.
+	warm uintptr
 }
 
 // Create makes a record whose ring holds at least the given number of events.
@@ -44,6 +46,7 @@ func Create(wanted uint32, events uint) (*Memory, error) {
 	}
 	m.Record = (*record.Record)(unsafe.Pointer(&m.bytes[0]))
 	m.Magic, m.Wanted, m.Ring = record.Magic, wanted, uint32(capacity-1)
+	m.warm = record.Size(0)
 	return m, nil
 }
 
@@ -78,6 +81,18 @@ func (m *Memory) Drain(last bool, visit func(*record.Event)) {
 		}
 	}
 	atomic.StoreUint64(&m.Taken, position)
+	if !last {
+		m.warmAhead()
+	}
+}
+
+// warmAhead makes the pages that the program is about to fill, so that it does not pay for them.
+func (m *Memory) warmAhead() {
+	const lead = 1 << 16
+	end := min(record.Size(uintptr(m.Taken)+lead), uintptr(len(m.bytes)))
+	for page := uintptr(os.Getpagesize()); m.warm < end; m.warm += page {
+		atomic.LoadUint32((*uint32)(unsafe.Pointer(&m.bytes[m.warm])))
+	}
 }
 
 func (m *Memory) outOfPatience() bool {
