@@ -76,24 +76,16 @@ func compare(args []string) (ending, error) {
 	if err := parse(options, compareHelp, args); err != nil {
 		return ending{}, err
 	}
-	command, err := identify(options)
+	plan, err := prepare(options)
 	if err != nil {
 		return ending{}, err
 	}
-	kit, err := launch.NewKit()
-	if err != nil {
-		return ending{}, err
-	}
-	defer kit.Remove()
-	plan, err := kit.Prepare(command)
-	if err != nil {
-		return ending{}, err
-	}
+	defer plan.Kit.Remove()
 	say("%s", plan.Summary)
 
-	c := newComparison(command, plan, int(runs))
+	c := newComparison(plan, int(runs))
 	for round := 0; round <= c.Runs; round++ {
-		if err := c.runRound(command, round); child.Interruption() != 0 {
+		if err := c.runRound(plan.Command, round); child.Interruption() != 0 {
 			return ending{signal: child.Interruption()}, nil
 		} else if err != nil {
 			return ending{}, err
@@ -108,12 +100,12 @@ func compare(args []string) (ending, error) {
 	return ending{}, nil
 }
 
-func newComparison(command *launch.Command, plan *launch.Plan, runs int) *comparison {
-	c := &comparison{Command: command.Args, Mode: "indirect", Runs: runs}
+func newComparison(plan *launch.Plan, runs int) *comparison {
+	c := &comparison{Command: plan.Command.Args, Mode: "indirect", Runs: runs}
 	if plan.Python != nil {
 		c.Mode = string(plan.Python.Mode)
 	}
-	if command.Linked {
+	if plan.Command.Linked {
 		c.Mode = "linked"
 		say("it has no stock locks, so the ratios are to %s", policies()[0])
 	} else {

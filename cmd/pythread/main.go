@@ -122,8 +122,8 @@ func parse(options *flag.FlagSet, help string, args []string) error {
 	return err
 }
 
-// identify returns the command that follows the options.
-func identify(options *flag.FlagSet) (*launch.Command, error) {
+// prepare plans the command that follows the options. The caller must remove the plan's kit.
+func prepare(options *flag.FlagSet) (*launch.Plan, error) {
 	if options.NArg() == 0 {
 		return nil, fmt.Errorf("no command to run; for example: pythread %s -- python app.py", options.Name())
 	}
@@ -131,7 +131,15 @@ func identify(options *flag.FlagSet) (*launch.Command, error) {
 	if err != nil {
 		return nil, startError{err}
 	}
-	return command, nil
+	kit, err := launch.NewKit()
+	if err != nil {
+		return nil, err
+	}
+	plan, err := kit.Prepare(command)
+	if err != nil {
+		kit.Remove()
+	}
+	return plan, err
 }
 
 func start(command *launch.Command, env launch.Environment, streams ...*os.File) (*child.Child, error) {

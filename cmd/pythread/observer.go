@@ -58,7 +58,7 @@ func newObserver(options *runOptions) (*observer, error) {
 		o.ledger = waits.NewLedger(place.NewFinder(o.memory.Record), o.trace)
 	}
 	if options.deadlock {
-		o.deadlocks = deadlock.NewWatcher(o.memory.Record, place.NewFinder(o.memory.Record))
+		o.deadlocks = deadlock.NewWatcher(o.memory)
 	}
 	return o, nil
 }

@@ -11,8 +11,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"libpythread/cmd/pythread/internal/launch"
 )
 
 const runHelp = `Usage: pythread run [options] -- COMMAND...
@@ -106,19 +104,11 @@ func run(args []string) (ending, error) {
 			return ending{}, fmt.Errorf("PYTHREAD_POLICY is %q; %w", inherited, err)
 		}
 	}
-	command, err := identify(options)
+	plan, err := prepare(options)
 	if err != nil {
 		return ending{}, err
 	}
-	kit, err := launch.NewKit()
-	if err != nil {
-		return ending{}, err
-	}
-	defer kit.Remove()
-	plan, err := kit.Prepare(command)
-	if err != nil {
-		return ending{}, err
-	}
+	defer plan.Kit.Remove()
 	env := plan.Environment.With("PYTHREAD_POLICY", o.policy)
 	settings := "policy " + o.policy
 	if o.jitter != "" {
@@ -136,7 +126,7 @@ func run(args []string) (ending, error) {
 		}
 	}
 	say("%s; %s", plan.Summary, settings)
-	program, err := start(command, env, os.Stdin, os.Stdout, os.Stderr)
+	program, err := start(plan.Command, env, os.Stdin, os.Stdout, os.Stderr)
 	if err != nil {
 		return ending{}, err
 	}

@@ -1,4 +1,5 @@
 import ast
+import re
 import shutil
 import subprocess
 import time
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import interpreters
 import pytest
-from tooling import NATIVE, PROGRAMS, TOOL, is_hosted, place, pythread
+from tooling import NATIVE, PROGRAMS, ROOT, TOOL, is_hosted, place, pythread
 
 DEADLOCK = 123
 A_AND_B = ("wants a", "wants b", "takes a", "takes b")
@@ -135,3 +136,11 @@ def test_a_thread_in_pthread_join_stands_still_and_a_stripped_program_has_offset
     done = pythread("run", "--deadlock", "--", stripped, "holder_ended")
     assert done.returncode == DEADLOCK
     assert "holder has ended" in done.stderr and "waits at 0x" in done.stderr
+
+
+def test_the_example_deadlocks_where_the_manual_says(python):
+    done = pythread("run", "--deadlock", "--", python, "examples/transfers.py", cwd=ROOT)
+    assert done.returncode == DEADLOCK
+    manual = (ROOT / "docs/experiment.md").read_text()
+    places = re.findall(r"examples/transfers.py:\d+", done.stderr)
+    assert len(places) == 6 and all(each in manual for each in places)

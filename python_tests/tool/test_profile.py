@@ -150,3 +150,12 @@ def test_a_program_that_never_used_the_library_is_called_out(observe):
 def test_a_report_that_cannot_be_written_is_a_failure():
     done = pythread("run", "--trace", "/dev/full", "--", NATIVE)
     assert done.returncode == 125 and "no space left" in done.stderr
+
+
+def test_the_example_queues_up_at_its_cache(python, observe):
+    example = ROOT / "examples/page_cache.py"
+    done = observe(python, example)
+    assert done.stdout == "200 pages cached\n"
+    (made, row), *_ = tables(done.stderr)[0].items()
+    assert (made, row.waited_at, row.acquisitions) == (f"{example}:12", f"{example}:22", 200)
+    assert observe(python, example, "fixed").stdout == done.stdout

@@ -17,9 +17,9 @@ import (
 // process answers from /proc. Whatever it cannot read counts against a deadlock.
 type process struct {
 	pid uint32
-	// blocked holds the threads that the record has in a wait without a deadline.
-	blocked map[uint32]bool
-	// activity changes whenever a thread runs. standsStill sets it.
+	// blocked is since when the record has each thread in a wait without a deadline.
+	blocked map[uint32]int64
+	// activity changes whenever a thread goes on. standsStill sets it.
 	activity string
 }
 
@@ -58,18 +58,23 @@ func (p *process) standsStill() bool {
 		tid, _ := strconv.ParseUint(entry.Name(), 10, 32)
 		threads[uint32(tid)] = true
 	}
-	switches := map[uint32]string{}
+	progress := map[uint32]string{}
 	for tid := range threads {
 		status := p.status(tid)
 		if ended(status["State"]) {
 			continue
 		}
-		if status["State"] != "S" || !p.blocked[tid] && !p.sleepsOnOwnFutex(tid, threads) {
+		since, blocked := p.blocked[tid]
+		if status["State"] != "S" || !blocked && !p.sleepsOnOwnFutex(tid, threads) {
 			return false
 		}
-		switches[tid] = status["voluntary_ctxt_switches"]
+		progress[tid] = status["voluntary_ctxt_switches"]
+		if blocked {
+			// It may wake within its wait, as Python's main thread does to look for a Ctrl-C.
+			progress[tid] = fmt.Sprint(since)
+		}
 	}
-	p.activity = fmt.Sprint(switches)
+	p.activity = fmt.Sprint(progress)
 	return true
 }
 

@@ -6,6 +6,7 @@ package deadlock
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -23,19 +24,24 @@ const (
 	// confirmed is how long a finding must then stay the same. The tables are read while the
 	// program changes them, and a picture pieced together from two moments does not last.
 	confirmed = 700 * time.Millisecond
+	// remembered is how long a finding may go unseen and still count from its start. A look can
+	// catch a waiter awake, and the same fingerprint means the same waits.
+	remembered = time.Second
 )
 
 // Watcher looks for a deadlock in every process that writes to a record.
 type Watcher struct {
-	record *record.Record
+	memory *shared.Memory
 	places *place.Finder
-	// suspects is since when each finding has stood, by its fingerprint.
-	suspects map[string]time.Time
+	// suspects is when each finding was seen, by its fingerprint.
+	suspects map[string]sightings
 }
 
+type sightings struct{ first, last time.Time }
+
 // NewWatcher returns a watcher that has seen nothing yet.
-func NewWatcher(r *record.Record, places *place.Finder) *Watcher {
-	return &Watcher{record: r, places: places}
+func NewWatcher(memory *shared.Memory) *Watcher {
+	return &Watcher{memory: memory, places: place.NewFinder(memory.Record), suspects: map[string]sightings{}}
 }
 
 // Report is a deadlock.
@@ -46,12 +52,13 @@ type Report struct {
 
 // Look is to be called several times a second. It returns nil until it is sure.
 func (w *Watcher) Look() *Report {
-	suspects := map[string]time.Time{}
+	now := time.Now()
+	maps.DeleteFunc(w.suspects, func(_ string, seen sightings) bool { return now.Sub(seen.last) > remembered })
 	for _, waits := range w.waitsByProcess() {
-		p := &process{pid: waits[0].PID, blocked: map[uint32]bool{}}
+		p := &process{pid: waits[0].PID, blocked: map[uint32]int64{}}
 		waiters := map[record.Thread]*waiter{}
 		for _, wait := range waits {
-			p.blocked[wait.TID] = true
+			p.blocked[wait.TID] = wait.Since
 			if found := w.describe(wait); found != nil {
 				waiters[wait.Thread] = found
 			}
@@ -64,15 +71,14 @@ func (w *Watcher) Look() *Report {
 		for _, each := range found.waiters {
 			fingerprint += fmt.Sprint(each.Thread, each.Since, each.lock.Holder, ";")
 		}
-		since, known := w.suspects[fingerprint]
+		seen, known := w.suspects[fingerprint]
 		if !known {
-			since = time.Now()
-		} else if time.Since(since) >= confirmed {
+			seen.first = now
+		} else if now.Sub(seen.first) >= confirmed && w.memory.MappedBy(waits[0].Actor) {
 			return &Report{int(p.pid), w.explain(found, waiters, p)}
 		}
-		suspects[fingerprint] = since
+		w.suspects[fingerprint] = sightings{seen.first, time.Now()}
 	}
-	w.suspects = suspects
 	return nil
 }
 
@@ -80,8 +86,8 @@ func (w *Watcher) Look() *Report {
 func (w *Watcher) waitsByProcess() map[uint32][]record.Wait {
 	waits := map[uint32][]record.Wait{}
 	latest := shared.Now() - int64(settled)
-	for i := range w.record.Waits {
-		entry := &w.record.Waits[i]
+	for i := range w.memory.Waits {
+		entry := &w.memory.Waits[i]
 		since := atomic.LoadInt64(&entry.Since)
 		if since == 0 || since > latest {
 			continue
@@ -102,7 +108,7 @@ func (w *Watcher) waitsByProcess() map[uint32][]record.Wait {
 // describe returns nil for a wait on something that has no holder, such as a condition.
 func (w *Watcher) describe(wait record.Wait) *waiter {
 	kind := observe.Kind(wait.Kind)
-	entry := w.record.FindLock(wait.Process, wait.Object, false)
+	entry := w.memory.FindLock(wait.Process, wait.Object, false)
 	if entry == nil || !kind.HasHolder() && kind != observe.ReadLock {
 		return nil
 	}

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"libpythread/cmd/pythread/internal/place"
 	"libpythread/python"
 )
 
@@ -117,6 +118,8 @@ func (k *Kit) environment(preload bool) Environment {
 
 // Plan is how a command gets the library.
 type Plan struct {
+	Command     *Command
+	Kit         *Kit
 	Environment Environment
 	// Summary says so in one line.
 	Summary string
@@ -126,13 +129,13 @@ type Plan struct {
 
 // Prepare fails rather than let an interpreter run on its stock locks.
 func (k *Kit) Prepare(c *Command) (*Plan, error) {
-	name := filepath.Base(c.Path)
+	name := place.Printable(filepath.Base(c.Path))
 	if c.Linked {
-		return &Plan{Environment: k.environment(true), Summary: name + " is linked to the library"}, nil
+		return &Plan{c, k, k.environment(true), name + " is linked to the library", nil}, nil
 	}
 	if c.python == "" {
-		return &Plan{Environment: k.environment(true), Summary: name + " is neither a Python nor linked to " +
-			"the library; the backend is replaced only in those that it starts"}, nil
+		return &Plan{c, k, k.environment(true), name + " is neither a Python nor linked to the library; " +
+			"the backend is replaced only in those that it starts", nil}, nil
 	}
 	found, err := k.Examine(c.python, false)
 	if err != nil {
@@ -148,7 +151,7 @@ func (k *Kit) Prepare(c *Command) (*Plan, error) {
 	if _, err := k.Remember(found); err != nil {
 		return nil, err
 	}
-	return &Plan{k.environment(found.SurvivesPreload), found.Summary(), found}, nil
+	return &Plan{c, k, k.environment(found.SurvivesPreload), found.Summary(), found}, nil
 }
 
 // Remember files an interpreter's mode for sitecustomize, and reports whether it is the first to.

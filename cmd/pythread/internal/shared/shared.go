@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/bits"
 	"os"
+	"regexp"
 	"sync/atomic"
 	"time"
 	"unsafe"
@@ -16,6 +17,8 @@ import (
 
 	"libpythread/internal/record"
 )
+
+const name = "pythread-record"
 
 // Memory is a record. It has no name in any file system, so it goes when its last user does,
 // however that ends. The program reaches it through the tool's descriptor in /proc.
@@ -32,7 +35,7 @@ type Memory struct {
 // Create makes a record whose ring holds at least the given number of events.
 func Create(wanted uint32, events uint) (*Memory, error) {
 	capacity := uintptr(1) << bits.Len(events-1)
-	descriptor, err := unix.MemfdCreate("pythread-record", unix.MFD_CLOEXEC)
+	descriptor, err := unix.MemfdCreate(name, unix.MFD_CLOEXEC)
 	if err != nil {
 		return nil, fmt.Errorf("cannot make the record: %w", err)
 	}
@@ -52,6 +55,17 @@ func Create(wanted uint32, events uint) (*Memory, error) {
 
 // Path is the value for PYTHREAD_RECORD.
 func (m *Memory) Path() string { return fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), m.file.Fd()) }
+
+// MappedBy reports whether a thread has this memory. The numbers in the record are only what the
+// program says of itself, and in another pid namespace they would name a stranger.
+func (m *Memory) MappedBy(actor record.Actor) bool {
+	var own unix.Stat_t
+	maps, err := os.ReadFile(fmt.Sprintf("/proc/%d/task/%d/maps", actor.PID, actor.TID))
+	if err != nil || int(actor.PID) == os.Getpid() || unix.Fstat(int(m.file.Fd()), &own) != nil {
+		return false
+	}
+	return regexp.MustCompile(fmt.Sprintf(` %d +/memfd:%s`, own.Ino, name)).Match(maps)
+}
 
 // Close lets the memory go.
 func (m *Memory) Close() {

@@ -3,6 +3,7 @@
 package shared
 
 import (
+	"os"
 	"sync"
 	"testing"
 	"time"
@@ -64,6 +65,11 @@ func TestAWriterThatDiedHoldsUpTheRingOnlyForAWhile(t *testing.T) {
 	memory.Drain(false, visit)
 	require.Equal(t, []uint64{7}, seen)
 	require.EqualValues(t, 1, memory.DroppedEvents)
+}
+
+func TestAProcessWithoutTheMemoryIsAStranger(t *testing.T) {
+	parent := uint32(os.Getppid())
+	require.False(t, create(t, 1).MappedBy(record.Actor{PID: parent, TID: parent}))
 }
 
 func TestFullTablesRefuseAndCount(t *testing.T) {
