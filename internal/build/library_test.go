@@ -52,6 +52,7 @@ func TestAUsersFlagsLeaveTheBuildSoundAndTheCheckAwake(t *testing.T) {
 }
 
 func TestAStrippedLibraryCannotPassTheCheck(t *testing.T) {
+	t.Parallel()
 	library := output(t)
 	require.NoError(t, build(linux(), library))
 	require.NoError(t, exec.Command("strip", library).Run())

@@ -55,6 +55,7 @@ func assertFault(t *testing.T, report error, reason string, links ...string) {
 }
 
 func TestPlantedAllocationFailsAndKeepsTheOldLibrary(t *testing.T) {
+	t.Parallel()
 	library := output(t)
 	require.NoError(t, os.WriteFile(library, []byte("old"), 0o644))
 
@@ -70,6 +71,7 @@ func TestPlantedAllocationFailsAndKeepsTheOldLibrary(t *testing.T) {
 }
 
 func TestPlantedFaultsAreEachNamed(t *testing.T) {
+	t.Parallel()
 	err := build(planted(t, "faults.go"), output(t))
 
 	assertFault(t, err, "a pointer store", "pythread_planted", "faulty.StorePointer")
@@ -90,6 +92,7 @@ func TestPlantedFaultsAreEachNamed(t *testing.T) {
 }
 
 func TestPlantedQuickFunctionsThatBreakTheCABIAreNamed(t *testing.T) {
+	t.Parallel()
 	if *archFlag != "amd64" {
 		t.Skip("only amd64 has quick functions")
 	}
@@ -101,12 +104,14 @@ func TestPlantedQuickFunctionsThatBreakTheCABIAreNamed(t *testing.T) {
 }
 
 func TestPlantedJumpTableAndCopyPass(t *testing.T) {
+	t.Parallel()
 	library := output(t)
 	require.NoError(t, build(planted(t, "harmless.go"), library))
 	assert.Contains(t, symbolNames(t, library), "main.plantedSwitch.jump", "no jump table was planted")
 }
 
 func TestALiveRuntimeFailsTheCheck(t *testing.T) {
+	t.Parallel()
 	hosted, library := linux(), output(t)
 	hosted.hosted = true
 	require.NoError(t, build(hosted, library))
