@@ -3,6 +3,8 @@
 package ccall
 
 /*
+// The recorder follows frame pointers through this call.
+#cgo CFLAGS: -fno-omit-frame-pointer
 #include "ccall.h"
 #include "signals.h"
 
