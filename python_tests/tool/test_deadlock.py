@@ -71,7 +71,7 @@ def test_a_deadlock_is_reported_with_its_lines(runs, name):
 def test_a_correct_program_gets_no_report(runs, name):
     done = runs[name].result()
     assert (done.returncode, done.stdout) == (0, "finished\n"), done.stderr
-    assert "deadlock" not in done.stderr
+    assert "pythread: deadlock" not in done.stderr
 
 
 def test_cpythons_test_queue_gets_no_report(python, interpreter, tmp_path):

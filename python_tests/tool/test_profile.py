@@ -7,7 +7,7 @@ import subprocess
 from collections import defaultdict
 
 import pytest
-from tooling import NATIVE, PROGRAMS, ROOT, place, pprof, pythread, slices, tables
+from tooling import NATIVE, PROGRAMS, ROOT, is_hosted, place, pprof, pythread, slices, tables
 
 LOCK, WAIT = place("waits.py", "the lock"), place("waits.py", "the wait")
 
@@ -27,6 +27,8 @@ def no_core():
 
 @pytest.mark.parametrize("program", ["hold", "forked"])
 def test_one_hold_with_three_waiters_is_three_waits(python, observe, tmp_path, program):
+    if program == "forked" and is_hosted():
+        pytest.skip("the hosted build cannot run threads in a forked child")
     done = observe(python, "waits.py", program)
     assert done.returncode == 0, done.stderr
     least, most = map(float, done.stdout.split())
@@ -140,7 +142,8 @@ def test_recording_survives_signal_handlers_and_keeps_errno_and_descriptors(obse
     assert done.returncode == 0
     pairs, lowest_free_descriptor = map(int, done.stdout.split())
     (row,) = tables(done.stderr)[0].values()
-    assert (row.acquisitions, lowest_free_descriptor) == (pairs, 3)
+    assert row.acquisitions == pairs
+    assert lowest_free_descriptor == 3 or is_hosted()  # a live Go runtime opens its own
 
 
 def test_a_program_that_never_used_the_library_is_called_out(observe):

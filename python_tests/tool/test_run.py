@@ -1,3 +1,4 @@
+import functools
 import os
 import pty
 import shutil
@@ -10,6 +11,7 @@ import pytest
 from tooling import LIBRARY, NATIVE, PROGRAMS, TOOL, is_hosted, place, pythread, tables
 
 
+@functools.cache
 def backend(interpreter):
     """The module of threading's locks. A preloaded interpreter keeps its own."""
     return "_thread" if "preloaded" in said(interpreter.path) else "pythread"
