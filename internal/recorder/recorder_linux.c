@@ -80,9 +80,13 @@ CCALL(edge_native_caller) {
         struct link *caller;
         const char *return_address;
     } *frame = __builtin_frame_address(0);
-    for (; frame; frame = frame->caller)
+    for (; frame; frame = frame->caller) {
+        /* In the hosted build, Go's crosscall2 saves the pointer twice in a row. */
+        if ((void *)frame->caller == &frame->return_address)
+            continue;
         if (frame->return_address < __ehdr_start || frame->return_address >= __etext)
             return (intptr_t)frame->return_address;
+    }
     return 0;
 }
 
