@@ -40,10 +40,7 @@ func (c *Condition) Reinit() {
 
 // holdsLock is as strict as it can be: a Lock has no owner, so any holder will do.
 func (c *Condition) holdsLock(self uint64) bool {
-	if c.RLock != nil {
-		return c.RLock.OwnedBy(self)
-	}
-	return c.Lock != nil && c.Lock.Locked()
+	return c.Lock != nil && c.Lock.Locked() || c.RLock != nil && c.RLock.OwnedBy(self)
 }
 
 func (c *Condition) checkLock(self uint64) Status {
@@ -89,7 +86,7 @@ func (c *Condition) Wait(self uint64, timeout int64, interruptible bool) Status 
 func (c *Condition) Enlist(w *Waiter) {
 	observe.Note(observe.Trying, observe.Condition, c.address())
 	c.line.lock()
-	c.line.push(w)
+	w.distant = !c.line.push(w)
 	c.line.unlock()
 }
 

@@ -50,9 +50,11 @@ func (g *gate) sleepInCrowd(kind observe.Kind, l limit) Status {
 			break
 		}
 	}
+	countedIn := g.line.addBystander()
 	status, slept := l.sleep(crowdWord(g.address()), uint32(state|crowdAsleep))
-	switch {
-	case slept && g.leaveCrowd(kind), !slept && g.try(kind):
+	othersWait := g.line.dropBystander(countedIn)
+	switch answers := slept && othersWait; {
+	case answers && g.leaveCrowd(kind), !answers && g.try(kind):
 		return OK
 	case status != OK:
 		return status
@@ -67,7 +69,7 @@ func (g *gate) sleepInCrowd(kind observe.Kind, l limit) Status {
 //
 // The release that woke this thread cleared crowdAsleep for all who sleep there, so this thread
 // answers for the rest: it wakes the next if the value has room for one, and else sets the bit
-// again.
+// again. A thread that waited alone skips this, which saves the next release a system call.
 func (g *gate) leaveCrowd(kind observe.Kind) bool {
 	for {
 		state := g.state.Load()

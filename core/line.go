@@ -26,8 +26,8 @@ const (
 // uses one, because the handler's own thread might hold the guard.
 type line struct {
 	guard  atomics.Uint32
-	length atomics.Uint32
-	first  uintptr // of a ring, linked both ways
+	length atomics.Uint32 // counts the bystanders too
+	first  uintptr        // of a ring, linked both ways
 }
 
 func guardStamp() uint32 { return uint32(generation) << guardStampShift }
@@ -78,6 +78,20 @@ func (q *line) count() uint32 {
 	return length
 }
 
+// addBystander counts a thread that waits outside the line, as a gate's crowd does. It takes the
+// guard so that the count is this generation's, and returns that generation.
+func (q *line) addBystander() uint16 {
+	q.lock()
+	q.length.Add(1)
+	q.unlock()
+	return generation
+}
+
+// dropBystander undoes addBystander, and reports whether anyone else may be waiting.
+func (q *line) dropBystander(countedIn uint16) bool {
+	return countedIn != generation || q.length.Add(^uint32(0)) != 0
+}
+
 // forget empties the line without a look at its waiters. No other thread may be using it.
 func (q *line) forget() {
 	q.guard.Store(0)
@@ -93,7 +107,7 @@ func (q *line) push(w *Waiter) bool {
 	sanitizer.HideValue(w)
 	sanitizer.Forget(address)
 	w.state.Store(awake)
-	w.queued, w.generation = true, generation
+	w.distant, w.queued, w.generation = false, true, generation
 	q.length.Add(1)
 	if q.first == 0 {
 		q.first, w.next, w.prev = address, address, address
@@ -117,7 +131,8 @@ func (q *line) withdraw(w *Waiter) bool {
 	w.queued = false
 	waiterAt(w.prev).next = w.next
 	waiterAt(w.next).prev = w.prev
-	if q.length.Add(^uint32(0)) == 0 {
+	q.length.Add(^uint32(0))
+	if w.next == ccall.Address(w) {
 		q.first = 0
 	} else if q.first == ccall.Address(w) {
 		q.first = w.next

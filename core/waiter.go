@@ -25,6 +25,8 @@ const (
 // it after giving the verdict.
 type Waiter struct {
 	state atomics.Uint32
+	// distant is whether others must be notified first, so that polling is unlikely to pay.
+	distant bool
 	// The rest belongs to the line's guard, and after a claim to the claimer.
 	queued     bool
 	generation uint16
@@ -66,6 +68,9 @@ func (w *Waiter) verdict() Status {
 
 // await polls, then sleeps, until there is a verdict or the limit ends the wait.
 func (w *Waiter) await(l limit) Status {
+	if w.distant {
+		return w.sleep(l)
+	}
 	if spin, worthwhile := startSpin(l); worthwhile {
 		for w.verdict() == Pending {
 			if !spin.pause(1) {
