@@ -24,8 +24,9 @@ type Barrier struct {
 	Action   uintptr // 0 for none
 	Argument uintptr
 	line     line
-	broken   atomics.Uint32 // 1 if broken, else 0; written under the line's guard
-	acting   Lock           // keeps the actions of successive groups apart
+	broken   atomics.Uint32  // 1 if broken, else 0; written under the line's guard
+	actingIn atomics.Relaxed // the fork generation that last used acting; under the guard
+	acting   Lock            // keeps the actions of successive groups apart
 }
 
 // Party is a thread's state in one wait at a barrier.
@@ -53,7 +54,7 @@ func (b *Barrier) Init(parties int64, action, argument uintptr) Status {
 func (b *Barrier) Reinit() {
 	b.line.forget()
 	b.broken.Store(0)
-	b.acting.Init()
+	b.actingIn.Store(0)
 }
 
 // Wait returns OK when the group is complete, or Broken, RunAction, or the result of Leave.
@@ -86,6 +87,9 @@ func (b *Barrier) Arrive(p *Party) Status {
 		return Pending
 	}
 	p.group = b.line.claim(MaxParties)
+	if b.Action != 0 {
+		b.forgetInheritedAction()
+	}
 	b.line.unlock()
 
 	sanitizer.Receive(b.address())
@@ -95,7 +99,19 @@ func (b *Barrier) Arrive(p *Party) Status {
 		return OK
 	}
 	b.acting.Acquire(Forever, false)
+	if b.Broken() { // as by the action of the group before
+		return b.Finish(p, false)
+	}
 	return RunAction
+}
+
+// forgetInheritedAction frees acting of a holder that stayed with the parent of a fork.
+func (b *Barrier) forgetInheritedAction() {
+	sanitizer.HideValue(&b.actingIn)
+	if b.actingIn.Load() != uint64(generation) {
+		b.actingIn.Store(uint64(generation))
+		b.acting.Init()
+	}
 }
 
 // Finish lets the group go after its action. An action that failed breaks the barrier, and a
@@ -106,8 +122,9 @@ func (b *Barrier) Finish(p *Party, actionFailed bool) Status {
 	}
 	broken := b.Broken()
 	observe.Note(observe.Releasing, observe.Barrier, b.address())
-	b.acting.Release()
-	if p.generation != generation {
+	if p.generation == generation {
+		b.acting.Release()
+	} else {
 		p.group = 0 // the action forked, and the group stayed with the parent
 	}
 	if broken {

@@ -113,3 +113,15 @@ func TestBarrierBrokenDuringItsActionFailsTheGroup(t *testing.T) {
 		require.False(t, b.Broken())
 	}
 }
+
+func TestBarrierRunsNoActionAfterOneFailed(t *testing.T) {
+	b, first := newBarrier(t, 2, someAction), fresh[core.Party]()
+	waiters := gather(t, b, 1)
+	requireStatus(t, core.RunAction, b.Wait(first, 0, false))
+
+	waiters = append(waiters, gather(t, b, 1)...)
+	waiters = append(waiters, start(func() core.Status { return waitAt(b, core.Forever) }))
+	until(t, func() bool { return b.Waiting() == 0 })
+	requireStatus(t, core.Broken, b.Finish(first, true))
+	requireAll(t, core.Broken, waiters)
+}

@@ -71,3 +71,11 @@ func TestActionThatForksLeavesItsGroupAlone(t *testing.T) {
 	requireOK(t, b.Finish(last, false))
 	requireStatus(t, core.TimedOut, b.Await(inherited, 0, false))
 }
+
+func TestChildDoesNotWaitForTheParentsAction(t *testing.T) {
+	b, own := newBarrier(t, 1, someAction), fresh[core.Party]()
+	requireStatus(t, core.RunAction, waitAt(b, 0))
+	core.AfterFork()
+	requireStatus(t, core.RunAction, start(func() core.Status { return b.Arrive(own) }).result(t))
+	requireOK(t, b.Finish(own, false))
+}
