@@ -136,7 +136,6 @@ int pythread_py_bind(PyObject *module, void *const *addresses, size_t header_siz
     static const py_method functions[] = {
         PY_METHOD("reacquire", ", lock, state", py_reacquire, PY_POSITIONAL, ""),
         PY_METHOD("start_thread", ", function, args, kwargs", py_start_thread, PY_POSITIONAL, ""),
-        PY_METHOD("set_main_thread", ", ident", py_set_main_thread, PY_POSITIONAL, ""),
         {0},
     };
 

@@ -30,9 +30,6 @@ var (
 //export go_python_now
 func go_python_now() C.longlong { return C.longlong(futex.Now()) }
 
-//export go_python_skip_spinning
-func go_python_skip_spinning() { core.SkipSpinning() }
-
 //export go_python_destroyed
 func go_python_destroyed(object unsafe.Pointer, kind C.int) {
 	observe.Note(observe.Destroyed, observe.Kind(kind), uintptr(object))

@@ -33,7 +33,6 @@ int pythread_py_bind(PyObject *module, void *const *addresses, size_t header_siz
     FUNCTION(PyObject *, PyErr_NoMemory, void)                                                     \
     FUNCTION(PyObject *, PyErr_Occurred, void)                                                     \
     FUNCTION(void, PyErr_Restore, PyObject *, PyObject *, PyObject *)                              \
-    FUNCTION(void, PyErr_SetInterrupt, void)                                                       \
     FUNCTION(void, PyErr_SetString, PyObject *, const char *)                                      \
     FUNCTION(void, PyErr_WriteUnraisable, PyObject *)                                              \
     FUNCTION(void, PyEval_RestoreThread, void *)                                                   \
@@ -43,7 +42,6 @@ int pythread_py_bind(PyObject *module, void *const *addresses, size_t header_siz
     FUNCTION(void, PyGILState_Release, int)                                                        \
     FUNCTION(int, PyModule_AddFunctions, PyObject *, const void *)                                 \
     FUNCTION(intptr_t, PyNumber_AsSsize_t, PyObject *, PyObject *)                                 \
-    FUNCTION(int, PyOS_InterruptOccurred, void)                                                    \
     FUNCTION(PyObject *, PyObject_Call, PyObject *, PyObject *, PyObject *)                        \
     FUNCTION(PyObject *, PyObject_CallMethodObjArgs, PyObject *, PyObject *, ...)                  \
     FUNCTION(PyObject *, PyObject_CallObject, PyObject *, PyObject *)                              \
@@ -150,7 +148,6 @@ int py_is(const py_kind *kind, PyObject *object);
 PyObject *py_reinit(PyObject *self, PyObject *unused);
 PyObject *py_reacquire(PyObject *module, PyObject *args);
 PyObject *py_start_thread(PyObject *module, PyObject *args);
-PyObject *py_set_main_thread(PyObject *module, PyObject *args);
 
 /* ---- Arguments and results ---- */
 

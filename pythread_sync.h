@@ -16,10 +16,13 @@
  *
  * Waits. Each takes a timeout in microseconds: below 0 waits for ever, 0 only tries, and above 0
  * is a deadline on the monotonic clock. A signal handler that runs while the thread sleeps gives
- * PYTHREAD_INTERRUPTED if intr_flag is set; if not, the wait goes on to the same deadline.
+ * PYTHREAD_INTERRUPTED if intr_flag is set; if not, the wait goes on to the same deadline. So as
+ * not to miss one, a wait with intr_flag never spins, which makes quick hand-offs slower.
  *
  * Fork. A child never waits behind the parent's waiters, but what other threads held stays held.
- * Each _reinit call forgets holders and waiters; no other thread may be using the object.
+ * Each _reinit call forgets holders and waiters; no other thread may be using the object. A
+ * pthread_atfork handler that was registered before the library was loaded must reinitialise
+ * what it uses.
  *
  * Errors are negative and change nothing. Every call gives PYTHREAD_ERR_NULL for a NULL object.
  * A question returns 1, 0 or that error. */
@@ -201,7 +204,8 @@ pythread_status pythread_barrier_init(pythread_barrier *barrier, long long parti
 /* Makes it empty and whole. */
 pythread_status pythread_barrier_reinit(pythread_barrier *barrier);
 /* On PYTHREAD_OK, stores the caller's order of arrival, from 0, in *index unless that is NULL.
- * PYTHREAD_TIMED_OUT breaks the barrier; PYTHREAD_INTERRUPTED only withdraws the caller. */
+ * PYTHREAD_TIMED_OUT breaks the barrier; PYTHREAD_INTERRUPTED only withdraws the caller. Once
+ * the group is complete, neither ends the wait for its action. */
 pythread_status pythread_barrier_wait(pythread_barrier *barrier, int *index, long long timeout,
                                       int intr_flag);
 /* Present and future waiters get PYTHREAD_BROKEN. */

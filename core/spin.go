@@ -35,23 +35,17 @@ type spinner struct {
 	until   int64
 }
 
-func ownSpinHistory() *spinHistory {
+// startSpin reports whether the calling thread should poll before it sleeps.
+//
+// An interruptible wait never does, because only a sleeping thread hears of a signal. That is
+// every wait of Python's, where polling does not pay anyway: the GIL is still the other side's.
+func startSpin(l limit) (spinner, bool) {
+	if l.interruptible {
+		return spinner{}, false
+	}
 	const goldenRatio = 0x9e3779b97f4a7c15
 	history := &spinHistories[osthread.Ident()*goldenRatio>>(64-spinHistoryBits)]
 	sanitizer.HideValue(history)
-	return history
-}
-
-// SkipSpinning makes the calling thread's next wait sleep without polling. It is for a thread that
-// must not miss a signal, as one that polls does.
-func SkipSpinning() {
-	const spinsInOneWait = 2 // as a newcomer, and as the head of a gate's line
-	ownSpinHistory().waitsToSkip.Store(spinsInOneWait)
-}
-
-// startSpin reports whether the calling thread should poll before it sleeps.
-func startSpin(l limit) (spinner, bool) {
-	history := ownSpinHistory()
 	if skip := history.waitsToSkip.Load(); skip > 0 {
 		history.waitsToSkip.Store(skip - 1)
 		return spinner{}, false

@@ -41,7 +41,8 @@ pthread_t start(void *(*routine)(void *), void *argument) {
 }
 
 struct sample repeat(void (*batch)(void *, long), void *context, long count) {
-    batch(context, count);
+    for (double warm = wall_now() + SAMPLE_MICROSECONDS * 1e3 / 4; wall_now() < warm;)
+        batch(context, count);
     double cpu = cpu_now(), began = wall_now(), elapsed, done = 0;
     do {
         batch(context, count);

@@ -38,8 +38,7 @@ func wait(address uintptr, expected uint32, deadline int64, interruptible bool) 
 	if interruptible {
 		signals = 1
 	}
-	return Result(ccall.Call(C.edge_futex_wait_with_lookout,
-		address, uintptr(expected), uintptr(deadline), signals))
+	return Result(ccall.Call(C.edge_futex_wait, address, uintptr(expected), uintptr(deadline), signals))
 }
 
 // Wake wakes up to count sleepers, longest asleep first. It never reads the word, which may

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import ctypes
-import os
 import sys
-import threading
 
 from ._library import library_with_gil
 
@@ -26,7 +24,3 @@ def bind(module_name: str) -> None:
         (ctypes.c_void_p * len(addresses))(*addresses),
         ctypes.c_size_t(object.__basicsize__),
     )
-
-    module.set_main_thread(threading.main_thread().ident)
-    if sys.platform != "win32":
-        os.register_at_fork(after_in_child=lambda: module.set_main_thread(threading.get_ident()))

@@ -1,6 +1,5 @@
 """What every blocked call owes: the GIL, its deadline, an ear for signals, and fairness."""
 
-import _thread
 import signal
 import threading
 import time
@@ -46,12 +45,6 @@ class Blocked(Case):
         self.assertRaises(KeyboardInterrupt, obstacle.wait)
         self.assert_still_works(obstacle)
 
-    def check_ctrl_c_on_another_thread_ends_it(self, obstacle):
-        self.handle(signal.SIGINT, signal.default_int_handler)
-        once_main_is_asleep(signal.raise_signal, signal.SIGINT)
-        self.assertRaises(KeyboardInterrupt, obstacle.wait)
-        self.assert_still_works(obstacle)
-
     def check_signals_do_not_move_the_deadline(self, obstacle):
         signals = []
         self.signal_every(0.005, lambda *_: signals.append(1))
@@ -69,23 +62,17 @@ class Blocked(Case):
 
 
 class MainThread(Case):
-    def test_interrupt_main_gets_through(self):
-        self.handle(signal.SIGINT, raise_interrupt)
-        once_main_is_asleep(_thread.interrupt_main)
+    def test_a_signal_gets_through_while_another_thread_has_the_gil(self):
+        self.handle(signal.SIGUSR1, raise_interrupt)
+
+        def compute_then_signal():
+            deadline = time.monotonic() + 0.25
+            while time.monotonic() < deadline:
+                pass
+            signal_main(signal.SIGUSR1)
+
+        once_main_is_asleep(compute_then_signal)
         self.assertRaises(Interrupt, pythread.Event().wait)
-
-    def test_a_handler_for_a_stray_ctrl_c_runs_once_and_the_wait_goes_on(self):
-        calls, semaphore = [], pythread.Semaphore(0)
-        self.handle(signal.SIGINT, lambda *_: calls.append(1))
-
-        def interrupt_then_release():
-            signal.raise_signal(signal.SIGINT)
-            until(lambda: calls)
-            semaphore.release()
-
-        once_main_is_asleep(interrupt_then_release)
-        self.assertTrue(semaphore.acquire())
-        self.assertEqual(calls, [1])
 
     def test_an_idle_wait_ends_on_time_and_seldom_wakes(self):
         def sleeps():
@@ -96,19 +83,6 @@ class MainThread(Case):
         self.assertFalse(pythread.Event().wait(0.7))
         self.assertGreaterEqual(time.monotonic() - started, 0.7)
         self.assertLess(sleeps() - before, 10)
-
-    def test_a_writer_keeps_its_place_while_it_looks_for_ctrl_c(self):
-        lock = pythread.RWLock()
-        lock.reader.acquire()
-
-        def try_to_overtake():
-            overtook = lock.reader.acquire(timeout=0.5)
-            lock.reader.release()
-            return overtook
-
-        reader = once_main_is_asleep(try_to_overtake)
-        with lock.writer:
-            self.assertFalse(reader.result())
 
     def test_a_handler_does_not_cost_a_condition_waiter_its_place(self):
         condition, handled = pythread.Condition(), []
