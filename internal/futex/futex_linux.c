@@ -1,6 +1,7 @@
 //go:build !interleave
 
 #define _GNU_SOURCE
+#include "../sanitizer/valgrind.h"
 #include "futex.h"
 
 #include <errno.h>
@@ -39,7 +40,11 @@ CCALL(edge_futex_wait) {
 }
 
 CCALL(edge_futex_wake) {
-    return futex(a, WAKE_PRIVATE, b, NULL);
+    /* The word may have been freed. The kernel does not read it, but memcheck thinks so. */
+    mute_valgrind(1);
+    int error = futex(a, WAKE_PRIVATE, b, NULL);
+    mute_valgrind(-1);
+    return error;
 }
 
 CCALL(edge_now) {

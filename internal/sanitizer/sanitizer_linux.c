@@ -1,4 +1,5 @@
 #include "sanitizer.h"
+#include "valgrind.h"
 
 #include <errno.h>
 
@@ -12,56 +13,28 @@ static int under_thread_sanitizer(void) {
     return __tsan_acquire && __tsan_release && __tsan_mutex_destroy;
 }
 
-/* Helgrind's client requests. The numbers are valgrind's frozen ABI, and stand here so that the
- * build needs none of its headers. */
+/* Helgrind's client requests. */
 enum {
     HELGRIND = 'H' << 24 | 'G' << 16,
     HAPPENS_BEFORE = HELGRIND + 289,
     HAPPENS_AFTER = HELGRIND + 290,
     FORGET_EDGE = HELGRIND + 291,
     STOP_CHECKING = HELGRIND + 295,
-    COUNT_CHECKED_BYTES = HELGRIND + 302,
-    UNANSWERED = -2
+    COUNT_CHECKED_BYTES = HELGRIND + 302
 };
-
-/* Valgrind knows a request by four rotations that add up to nothing, then a move that changes
- * nothing. On a real processor, or under another of its tools, the answer stays UNANSWERED. */
-static intptr_t ask_helgrind(intptr_t request, intptr_t first, intptr_t second, intptr_t third) {
-    intptr_t words[6] = {request, first, second, third};
-#if defined(__x86_64__)
-    intptr_t answer = UNANSWERED;
-    __asm__ volatile("rol $3, %%rdi; rol $13, %%rdi; rol $61, %%rdi; rol $51, %%rdi;"
-                     "xchg %%rbx, %%rbx"
-                     : "+d"(answer)
-                     : "a"(words)
-                     : "cc", "memory");
-#elif defined(__aarch64__)
-    register intptr_t answer __asm__("x3") = UNANSWERED;
-    register intptr_t *question __asm__("x4") = words;
-    __asm__ volatile("ror x12, x12, #3; ror x12, x12, #13; ror x12, x12, #51; ror x12, x12, #61;"
-                     "orr x10, x10, x10"
-                     : "+r"(answer)
-                     : "r"(question)
-                     : "cc", "memory");
-#else
-    intptr_t answer = UNANSWERED;
-    (void)words;
-#endif
-    return answer;
-}
 
 CCALL(edge_sanitizer_detect) {
     if (under_thread_sanitizer())
         return EDGE_THREAD_SANITIZER;
     char byte;
-    if (ask_helgrind(COUNT_CHECKED_BYTES, (intptr_t)&byte, 0, sizeof byte) != UNANSWERED)
+    if (ask_valgrind(COUNT_CHECKED_BYTES, (intptr_t)&byte, 0, sizeof byte) != UNANSWERED)
         return EDGE_HELGRIND;
     return EDGE_NO_SANITIZER;
 }
 
 static intptr_t tell(void (*tsan_call)(void *), intptr_t helgrind_request, intptr_t edge) {
     if (!under_thread_sanitizer())
-        return ask_helgrind(helgrind_request, edge, 0, 0);
+        return ask_valgrind(helgrind_request, edge, 0, 0);
     int saved = errno;
     tsan_call((void *)edge);
     errno = saved;
@@ -87,5 +60,5 @@ CCALL(edge_sanitizer_forget) {
 
 /* ThreadSanitizer sees only the code that was compiled for it. */
 CCALL(edge_sanitizer_hide) {
-    return ask_helgrind(STOP_CHECKING, a, b, 0);
+    return ask_valgrind(STOP_CHECKING, a, b, 0);
 }

@@ -85,9 +85,21 @@ class AnyMoment(Case):
 
     def test_the_forking_thread_becomes_the_one_that_hears_ctrl_c(self):
         def child():
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            Worker(lambda: (time.sleep(0.01), signal.raise_signal(signal.SIGINT)))
-            self.assertRaises(KeyboardInterrupt, pythread.Event().wait)
+            def interrupt_once(*_):
+                signal.signal(signal.SIGINT, lambda *_: None)
+                raise KeyboardInterrupt
+
+            def keep_signalling(ident):
+                while True:
+                    time.sleep(0.01)
+                    signal.pthread_kill(ident, signal.SIGINT)
+
+            def wait():
+                Worker(keep_signalling, pythread.get_ident())
+                pythread.Event().wait()
+
+            signal.signal(signal.SIGINT, interrupt_once)
+            self.assertRaises(KeyboardInterrupt, wait)
 
         def fork_then_wake():
             try:
