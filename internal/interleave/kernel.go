@@ -98,12 +98,6 @@ func Sleep(word *uint32, expected uint32, deadline int64, interruptible bool) Ou
 		access.Read("futex compare", uint64(*word))
 		t.poll = poll{}
 		if *word != expected {
-			// A host's lookout can end an interruptible wait before the word is compared.
-			if interruptible && e.chooseFault(2) == 1 {
-				Logf("is interrupted before it sleeps")
-				t.call.Interrupted = true
-				return Interrupted
-			}
 			return Changed
 		}
 		if deadline <= t.clock {
