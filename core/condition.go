@@ -110,7 +110,12 @@ func (c *Condition) Withdraw(w *Waiter) bool {
 
 // QuickNotify succeeds if the caller holds the lock and there is nobody to notify.
 func (c *Condition) QuickNotify(self uint64) bool {
-	return c.line.length.Load() == 0 && c.holdsLock(self)
+	// One comparison for both questions: each branch is a tenth of the whole call.
+	waiting := uint64(c.line.length.Load())
+	if c.Lock != nil {
+		return waiting|^c.Lock.gate.state.Load()&held == 0
+	}
+	return c.RLock != nil && waiting|(c.RLock.owner.Load()^self) == 0
 }
 
 // Notify wakes the n longest waiting threads, or all if there are fewer.

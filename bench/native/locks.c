@@ -82,7 +82,9 @@ struct sample contended(const struct request *request) {
 
     nap(SAMPLE_MICROSECONDS / 4);
     double cpu = cpu_now(), wall = wall_now(), turns = (double)shared.total;
-    nap(SAMPLE_MICROSECONDS);
+    do
+        nap(SAMPLE_MICROSECONDS);
+    while (shared.total == turns); /* hundreds of threads can stall the hosted build this long */
     turns = (double)shared.total - turns, wall = wall_now() - wall, cpu = cpu_now() - cpu;
     shared.stop = 1;
 
@@ -92,7 +94,7 @@ struct sample contended(const struct request *request) {
         pthread_join(threads[i], &result);
         taken += (intptr_t)result;
     }
-    check(turns > 0 && taken == shared.total, "the lock lost an update");
+    check(taken == shared.total, "the lock lost an update");
     return (struct sample){wall / turns, cpu / turns};
 }
 
