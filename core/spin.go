@@ -10,9 +10,12 @@ import (
 const (
 	// spinTime, in nanoseconds, outlasts the wake-up of a thread on an idle core. With less,
 	// two threads that hand work to and fro would never both be awake again once one had slept.
-	spinTime = 50_000
+	spinTime = 100_000
 	// maxSpinFailures caps the back-off: a thread whose spins never pay tries one wait in 2^this.
-	maxSpinFailures = 10
+	// It is low, because two threads must be spinning at the same time for either to gain.
+	maxSpinFailures = 7
+	// maxOneCoreFailures is the cap where all share one core, so that a spin can only be in the way.
+	maxOneCoreFailures = 14
 )
 
 // spinHistory is how a thread's recent spins went. Spinning is pure loss when the thread that
@@ -59,10 +62,23 @@ func (s spinner) pause(rounds uint32) bool {
 	if futex.Now() < s.until {
 		return true
 	}
+	s.failed()
+	return false
+}
+
+// waitersCores has a bit for each core open to a thread whose spin failed. It too is only a hint.
+var waitersCores atomics.Relaxed
+
+func (s spinner) failed() {
+	sanitizer.HideValue(&waitersCores)
+	cores := waitersCores.Load() | osthread.Cores()
+	waitersCores.Store(cores)
 	failures := min(s.history.failures.Load()+1, maxSpinFailures)
+	if cores&(cores-1) == 0 {
+		failures = min(s.history.failures.Load()+2, maxOneCoreFailures)
+	}
 	s.history.failures.Store(failures)
 	s.history.waitsToSkip.Store(1<<failures - 1)
-	return false
 }
 
 // succeeded records that polling saved a sleep.

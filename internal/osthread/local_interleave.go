@@ -18,6 +18,9 @@ var KeysInUse atomics.Uint64
 // Ident returns the simulated thread's number.
 func Ident() uint64 { return interleave.Self() }
 
+// Cores returns every core: a simulated thread may run at any time.
+func Cores() uint64 { return ^uint64(0) }
+
 // CreateKey returns the lowest unused key, as libc does, or -1.
 func CreateKey() int32 {
 	for {

@@ -6,6 +6,7 @@ CCALL(edge_thread_join);   /* handle */
 CCALL(edge_thread_detach); /* handle */
 CCALL(edge_thread_ident);
 CCALL(edge_thread_native_id);
+CCALL(edge_thread_cores);
 CCALL(edge_thread_name);        /* text, length */
 CCALL(edge_stack_size_allowed); /* size */
 CCALL(edge_key_create);

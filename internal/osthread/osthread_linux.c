@@ -3,6 +3,8 @@
 #include "native_linux.h"
 #include "osthread.h"
 
+#include <errno.h>
+#include <sched.h>
 #include <string.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
@@ -58,6 +60,19 @@ CCALL(edge_thread_ident) {
 
 CCALL(edge_thread_native_id) {
     return syscall(SYS_gettid);
+}
+
+CCALL(edge_thread_cores) {
+    cpu_set_t cores;
+    int saved = errno, failed = sched_getaffinity(0, sizeof cores, &cores);
+    errno = saved;
+    if (failed)
+        return -1;
+    uint64_t words[sizeof cores / sizeof(uint64_t)], folded = 0;
+    memcpy(words, &cores, sizeof cores);
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        folded |= words[i];
+    return (intptr_t)folded;
 }
 
 CCALL(edge_thread_name) {

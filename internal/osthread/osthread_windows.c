@@ -47,6 +47,12 @@ CCALL(edge_thread_native_id) {
     return GetCurrentThreadId();
 }
 
+/* Windows has no call that only reads a thread's own mask, so this goes by the process's. */
+CCALL(edge_thread_cores) {
+    DWORD_PTR cores, all;
+    return GetProcessAffinityMask(GetCurrentProcess(), &cores, &all) ? (intptr_t)cores : -1;
+}
+
 CCALL(edge_thread_name) {
     /* Not every mingw-w64 has this in its import libraries. */
     HRESULT(WINAPI * describe)(HANDLE, const WCHAR *);
