@@ -28,7 +28,7 @@ CFLAGS ?= -O2 -g
 LINK_LIBRARY := -pthread -Lbuild -lpythread -Wl,-rpath,'$$ORIGIN/..'
 
 .DELETE_ON_ERROR:
-.PHONY: all test test-all clean
+.PHONY: all test test-all test-packages clean
 all: $(LIBRARY)
 
 $(LIBRARY): build/$(SONAME)
@@ -46,6 +46,10 @@ $(HOSTED_LIBRARY): $(LIBRARY_SOURCES)
 	ln -sf $(SONAME) $@
 
 test-all: test
+
+# Prints the Debian packages that make test needs.
+test-packages:
+	@echo binutils cmake g++ gdb git pkg-config python3 valgrind
 
 clean:
 	rm -rf build dist

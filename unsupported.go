@@ -1,4 +1,4 @@
-//go:build android || !(linux && (amd64 || arm64) || windows && amd64)
+//go:build android || !((linux && (amd64 || arm64)) || (windows && amd64))
 
 package main
 

@@ -34,7 +34,7 @@ func guardStamp() uint32 { return uint32(generation) << guardStampShift }
 
 func (q *line) lock() {
 	stamp := guardStamp()
-	if !q.guard.CompareAndSwap(stamp|guardFree, stamp|guardHeld) {
+	if !q.guard.CompareAndSwap(stamp+guardFree, stamp+guardHeld) {
 		q.lockSlow(stamp)
 	}
 }
@@ -44,13 +44,13 @@ func (q *line) lockSlow(stamp uint32) {
 	for range guardPolls {
 		switch state := q.guard.Load(); {
 		case state>>guardStampShift != stamp>>guardStampShift:
-			if q.guard.CompareAndSwap(state, stamp|guardHeld) {
+			if q.guard.CompareAndSwap(state, stamp+guardHeld) {
 				q.first = 0
 				q.length.Store(0)
 				return
 			}
-		case state == stamp|guardFree:
-			if q.guard.CompareAndSwap(state, stamp|guardHeld) {
+		case state == stamp+guardFree:
+			if q.guard.CompareAndSwap(state, stamp+guardHeld) {
 				return
 			}
 		default:
@@ -58,14 +58,14 @@ func (q *line) lockSlow(stamp uint32) {
 		}
 	}
 	// The stamp is ours by now: a stale one is replaced, by someone, in the first round.
-	for q.guard.Swap(stamp|guardContended) != stamp|guardFree {
-		unlimited().sleep(ccall.Address(&q.guard), stamp|guardContended)
+	for q.guard.Swap(stamp+guardContended) != stamp+guardFree {
+		unlimited().sleep(ccall.Address(&q.guard), stamp+guardContended)
 	}
 }
 
 func (q *line) unlock() {
 	address, stamp := ccall.Address(&q.guard), guardStamp()
-	if q.guard.Swap(stamp|guardFree) == stamp|guardContended {
+	if q.guard.Swap(stamp+guardFree) == stamp+guardContended {
 		futex.Wake(address, 1)
 	}
 }

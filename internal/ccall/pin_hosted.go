@@ -4,15 +4,13 @@ package ccall
 
 import "unsafe"
 
-var (
-	alwaysFalse bool
-	escapeSink  unsafe.Pointer
-)
+// escapeSink stays nil, which the compiler cannot know.
+var escapeSink unsafe.Pointer
 
 // Pin returns p, whose address stays valid for as long as the caller uses p. Goroutine stacks
 // move, so this makes the compiler put *p on the heap, which does not.
 func Pin[T any](p *T) *T {
-	if alwaysFalse {
+	if escapeSink != nil {
 		escapeSink = unsafe.Pointer(p)
 	}
 	return p
