@@ -73,6 +73,9 @@ func (c *Condition) Wait(self uint64, timeout int64, interruptible bool) Status 
 	if status != OK && !c.Withdraw(w) {
 		status = OK
 	}
+	if status == OK && w.position > 0 {
+		skipNextSpin() // the notifier keeps the lock while it wakes the others
+	}
 
 	if c.RLock != nil {
 		c.RLock.AcquireRestore(self, depth, Forever, false)

@@ -38,6 +38,19 @@ type spinner struct {
 	until   int64
 }
 
+func ownSpinHistory() *spinHistory {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	history := &spinHistories[osthread.Ident()*goldenRatio>>(64-spinHistoryBits)]
+	sanitizer.HideValue(history)
+	return history
+}
+
+// skipNextSpin is for a caller that knows that its next spin would not pay.
+func skipNextSpin() {
+	history := ownSpinHistory()
+	history.waitsToSkip.Store(max(history.waitsToSkip.Load(), 1))
+}
+
 // startSpin reports whether the calling thread should poll before it sleeps.
 //
 // An interruptible wait never does, because only a sleeping thread hears of a signal. That is
@@ -46,9 +59,7 @@ func startSpin(l limit) (spinner, bool) {
 	if l.interruptible {
 		return spinner{}, false
 	}
-	const goldenRatio = 0x9e3779b97f4a7c15
-	history := &spinHistories[osthread.Ident()*goldenRatio>>(64-spinHistoryBits)]
-	sanitizer.HideValue(history)
+	history := ownSpinHistory()
 	if skip := history.waitsToSkip.Load(); skip > 0 {
 		history.waitsToSkip.Store(skip - 1)
 		return spinner{}, false
