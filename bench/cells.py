@@ -37,6 +37,7 @@ class Cell:
     commands: dict[str, Command]
     unit: str = "ns"
     most_rounds: int | None = None  # for a cell that is slow and steady
+    repeats: int = 1  # samples in each round, for a cell whose peers are close
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def primitives(setup: Setup) -> Iterator[Cell]:
     for placement, cores in PLACEMENTS.items():
         for name, subject in SIGNALS.items():
             commands = setup.race(glibc, "handoff", subject, cores)
-            yield Cell("hand-off", f"{name}, {placement}", commands)
+            yield Cell("hand-off", f"{name}, {placement}", commands, repeats=3 if cores == 1 else 1)
     for waiters in WAITER_COUNTS:
         commands = setup.race(glibc, "notify_all", "cond", waiters)
         yield Cell("notify_all", f"{waiters} waiters", commands)
@@ -120,12 +121,12 @@ def python(setup: Setup) -> Iterator[Cell]:
     preload = ["env", f"LD_PRELOAD={LIBRARY}", f"BENCH_PRELOADED={LIBRARY}"]
     for row, name in PROGRAMS.items():
         stock = [setup.python, WORKLOADS, "program", name]
-        yield Cell("preloaded", row, {OURS: preload + stock, "stock": stock})
+        yield Cell("preloaded", row, {OURS: preload + stock, "stock": stock}, repeats=2)
 
 
 def tool(setup: Setup) -> Iterator[Cell]:
     commands = setup.race(("unwatchable",), "uncontended")
-    yield Cell("watching off", "uncontended", commands)
+    yield Cell("watching off", "uncontended", commands, repeats=5)
     modes = {
         "run": [],
         "--profile": ["--profile", str(setup.scratch / "profile.pb.gz")],

@@ -33,6 +33,11 @@ class Samples:
         return (high - low) / 2 / self.median
 
 
+def ratio(these: list[float], those: list[float]) -> float:
+    """The median of the ratios of neighbouring samples, which a slow spell moves alike."""
+    return statistics.median(this / that for this, that in zip(these, those))
+
+
 Row = dict[str, Samples]  # by peer
 Table = dict[str, Row]
 Results = dict[str, Table]

@@ -1,4 +1,4 @@
-"""The ratios that the project aims for, worked out from the medians of one run."""
+"""The ratios that the project aims for, worked out from the samples of one run."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from cells import LOCK_PEERS, OURS, WAITER_COUNTS, contended_row
-from results import Results, Row, Table
+from results import Results, Row, Table, ratio
 
 
 @dataclass(frozen=True)
@@ -22,11 +22,11 @@ class Target:
 
 
 def time_within(bound: float, name: str, row: Row, peer: str, ours: str = OURS) -> Target:
-    return Target(f"{name}: time / {peer}", row[ours].median / row[peer].median, bound)
+    return Target(f"{name}: time / {peer}", ratio(row[ours].values, row[peer].values), bound)
 
 
 def faster_by(bound: float, name: str, row: Row, peer: str) -> Target:
-    return Target(f"{name}: speed / {peer}", row[peer].median / row[OURS].median, bound, True)
+    return Target(f"{name}: speed / {peer}", ratio(row[peer].values, row[OURS].values), bound, True)
 
 
 def lock(table: Table) -> Iterator[Target]:
@@ -37,12 +37,14 @@ def lock(table: Table) -> Iterator[Target]:
             yield faster_by(2.4, name, row, "CPython")
         elif name == contended_row(320, "empty"):
             fewer = table[contended_row(32, "empty")]
-            yield Target(f"{name}: time / at 32", row[OURS].median / fewer[OURS].median, 2)
+            yield Target(f"{name}: time / at 32", ratio(row[OURS].values, fewer[OURS].values), 2)
         else:
             yield time_within(1, name, row, fastest)
             if name.endswith("empty"):
                 yield faster_by(10, name, row, "CPython")
-        yield Target(f"{name}: CPU / {fastest}", row[OURS].cpu / row[fastest].cpu, 2)
+        yield Target(
+            f"{name}: CPU / {fastest}", ratio(row[OURS].cpu_times, row[fastest].cpu_times), 2
+        )
 
 
 def waiting(table: Table) -> Iterator[Target]:
@@ -56,18 +58,18 @@ def handoff(table: Table) -> Iterator[Target]:
             yield time_within(1.1, name, row, "glibc")
         else:
             yield faster_by(3, name, row, "glibc")
-        yield Target(f"{name}: CPU / glibc", row[OURS].cpu / row["glibc"].cpu, 2)
+        yield Target(f"{name}: CPU / glibc", ratio(row[OURS].cpu_times, row["glibc"].cpu_times), 2)
 
 
 def notify_all(table: Table) -> Iterator[Target]:
     fewer, more = (table[f"{waiters} waiters"][OURS] for waiters in WAITER_COUNTS[-2:])
-    yield Target("time per waiter, 1000 / 100", more.median / fewer.median, 2)
+    yield Target("time per waiter, 1000 / 100", ratio(more.values, fewer.values), 2)
 
 
 def api(table: Table) -> Iterator[Target]:
     for name, row in table.items():
         if name == "memory of a lock":
-            yield Target(f"{name} / CPython", row[OURS].median / row["CPython"].median, 1)
+            yield Target(f"{name} / CPython", ratio(row[OURS].values, row["CPython"].values), 1)
         else:
             yield time_within(1.15, name, row, "CPython")
 
