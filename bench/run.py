@@ -66,7 +66,7 @@ def measure(cells: list[Cell], rounds: int) -> Results:
     for number in range(rounds):
         print(f"round {number + 1} of {rounds}", file=sys.stderr)
         due = [cell for cell in cells if number < (cell.most_rounds or rounds)]
-        for cell in (cell for cell in due for _ in range(cell.repeats)):
+        for cell in (each for each in due for _ in range(each.repeats)):
             for peer in order.sample(list(cell.commands), len(cell.commands)):
                 value, cpu = take_sample(cell.commands[peer])
                 samples = results[cell.table][cell.row][peer]
