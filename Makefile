@@ -3,7 +3,7 @@
 # make test       every quick suite
 # make install    under PREFIX, and DESTDIR if it is set
 #
-# The files in mk/ hold one area's targets each. docs/development.md lists them all.
+# The files in mk/ hold one area's targets each. docs/development.md lists the main ones.
 
 GO ?= go
 PYTHON ?= python3

@@ -124,7 +124,8 @@ int PyThread_acquire_lock(PyThread_type_lock lock, int waitflag);
 /* Waits for ever if microseconds is below 0, only tries if it is 0, and else waits until that
  * much monotonic time has passed. A signal handler that runs while the thread sleeps ends the
  * wait with PY_LOCK_INTR if intr_flag is set; if not, the wait goes on to the same deadline.
- * Windows never gives PY_LOCK_INTR. NULL gives PY_LOCK_FAILURE. */
+ * So as not to miss a signal, a wait with intr_flag never spins. Windows never gives
+ * PY_LOCK_INTR. NULL gives PY_LOCK_FAILURE. */
 PyLockStatus PyThread_acquire_lock_timed(PyThread_type_lock lock, PY_TIMEOUT_T microseconds,
                                          int intr_flag);
 

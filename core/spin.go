@@ -53,8 +53,8 @@ func skipNextSpin() {
 
 // startSpin reports whether the calling thread should poll before it sleeps.
 //
-// An interruptible wait never does, because only a sleeping thread hears of a signal. That is
-// every wait of Python's, where polling does not pay anyway: the GIL is still the other side's.
+// An interruptible wait never does, because only a sleeping thread hears of a signal. Those are
+// Python's waits, where polling does not pay anyway: the GIL is still the other side's.
 func startSpin(l limit) (spinner, bool) {
 	if l.interruptible {
 		return spinner{}, false

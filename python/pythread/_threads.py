@@ -99,7 +99,9 @@ def stack_size(size: int = 0, /) -> int:
 
 def set_thread_name(name: str) -> None:
     """Name the calling thread for top and gdb. Linux keeps the first 15 bytes."""
-    text = str.encode(name)
+    if not isinstance(name, str):
+        raise TypeError(f"a thread's name must be str, not {type(name).__name__}")
+    text = name.encode()
     if b"\0" in text:
         raise ValueError("embedded null character")
     if _c.pythread_set_thread_name(text) != 0:

@@ -163,7 +163,9 @@ def test_each_signal_arrives_once(listening):
 def test_the_program_does_not_outlive_a_killed_tool(listening):
     tool, _ = listening
     tool.kill()
-    assert tool.stdout.read() == ""
+    # The tool leads the terminal's session, so the kernel's hang-up races with the kill. The
+    # program survives a hang-up: only the kill ends its output.
+    assert tool.stdout.read() in ("", "SIGHUP\n")
 
 
 def test_an_ignored_signal_stays_ignored():

@@ -70,7 +70,7 @@ func (p *process) standsStill() bool {
 		}
 		progress[tid] = status["voluntary_ctxt_switches"]
 		if blocked {
-			// It may wake within its wait, as Python's main thread does to look for a Ctrl-C.
+			// It may wake within its wait, from a nap or to reserve the lock.
 			progress[tid] = fmt.Sprint(since)
 		}
 	}
