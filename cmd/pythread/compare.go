@@ -4,7 +4,6 @@ package main
 
 import (
 	"encoding/json"
-	"flag"
 	"fmt"
 	"io"
 	"math"
@@ -12,25 +11,33 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"libpythread/cmd/pythread/internal/child"
 	"libpythread/cmd/pythread/internal/launch"
 	"libpythread/cmd/pythread/internal/place"
 )
 
-const compareHelp = `Usage: pythread compare [options] -- COMMAND...
+var compareOptions = struct {
+	runs   uint
+	asJSON bool
+}{runs: 5}
 
-Runs COMMAND on the stock locks and under each policy in turn, and prints wall time, CPU time and
+func init() {
+	command := &cobra.Command{
+		Use:   "compare [options] -- COMMAND...",
+		Short: "Time a program on the stock interpreter and under each policy",
+		Long: `Runs COMMAND on the stock locks and under each policy in turn, and prints wall time, CPU time and
 the ratio of wall time to stock, each as a mean and a standard deviation. A first round warms the
-caches and is not counted. COMMAND gets no input, and its output is shown only if it fails.
-
-Options:
-  --runs N  the number of rounds that count (default 5)
-  --json    print the results, and every sample, as JSON
-
-Examples:
-  pythread compare -- python app.py
-  pythread compare --runs 20 --json -- python -m mypackage.bench > results.json
-`
+caches and is not counted. COMMAND gets no input, and its output is shown only if it fails.`,
+		Example: `  pythread compare -- python app.py
+  pythread compare --runs 20 --json -- python -m mypackage.bench > results.json`,
+	}
+	options := command.Flags()
+	options.Func("runs", "count `N` rounds (default 5)", count(&compareOptions.runs, 10_000))
+	options.BoolVar(&compareOptions.asJSON, "json", false, "print the results, and every sample, as JSON")
+	addLauncher(command, compare)
+}
 
 // comparison is the output of --json.
 type comparison struct {
@@ -69,21 +76,14 @@ func (s *series) add(sample float64) {
 }
 
 func compare(args []string) (ending, error) {
-	runs := uint(5)
-	options := flag.NewFlagSet("compare", flag.ContinueOnError)
-	options.Func("runs", "", count(&runs, 10_000))
-	asJSON := options.Bool("json", false, "")
-	if err := parse(options, compareHelp, args); err != nil {
-		return ending{}, err
-	}
-	plan, err := prepare(options)
+	plan, err := prepare(args)
 	if err != nil {
 		return ending{}, err
 	}
-	defer plan.Kit.Remove()
+	defer plan.Close()
 	say("%s", plan.Summary)
 
-	c := newComparison(plan, int(runs))
+	c := newComparison(plan, int(compareOptions.runs))
 	for round := 0; round <= c.Runs; round++ {
 		if err := c.runRound(plan.Command, round); child.Interruption() != 0 {
 			return ending{signal: child.Interruption()}, nil
@@ -91,7 +91,7 @@ func compare(args []string) (ending, error) {
 			return ending{}, err
 		}
 	}
-	if *asJSON {
+	if compareOptions.asJSON {
 		encoder := json.NewEncoder(os.Stdout)
 		encoder.SetIndent("", "  ")
 		return ending{}, encoder.Encode(c)

@@ -4,33 +4,34 @@ package main
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"slices"
+
+	"github.com/spf13/cobra"
 
 	"libpythread/cmd/pythread/internal/launch"
 	"libpythread/cmd/pythread/internal/place"
 )
 
-const doctorHelp = `Usage: pythread doctor [PYTHON]
-
-Runs PYTHON (by default python3), uses each kind of lock in it, and says which of the calls
-reached the library. The status is 1 if its locks cannot be replaced at all.
-
-Examples:
-  pythread doctor
-  pythread doctor .venv/bin/python
-`
+func init() {
+	addCommand(&cobra.Command{
+		Use:   "doctor [PYTHON]",
+		Short: "Show which waits of an interpreter reach the library",
+		Long: `Runs PYTHON (by default python3), uses each kind of lock in it, and says which of the calls
+reached the library. The status is 1 if its locks cannot be replaced at all.`,
+		Example: `  pythread doctor
+  pythread doctor .venv/bin/python`,
+	}, doctor)
+	addCommand(&cobra.Command{Use: "_examine", Hidden: true}, func(args []string) (ending, error) {
+		return ending{}, examine(args)
+	})
+}
 
 func doctor(args []string) (ending, error) {
-	options := flag.NewFlagSet("doctor", flag.ContinueOnError)
-	if err := parse(options, doctorHelp, args); err != nil {
-		return ending{}, err
-	}
-	if options.NArg() > 1 {
+	if len(args) > 1 {
 		return ending{}, errors.New("doctor takes one interpreter; see pythread doctor --help")
 	}
-	python, err := launch.LookPath(append(options.Args(), "python3")[0])
+	python, err := launch.LookPath(append(args, "python3")[0])
 	if err != nil {
 		return ending{}, startError{err}
 	}

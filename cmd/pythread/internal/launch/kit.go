@@ -127,8 +127,24 @@ type Plan struct {
 	Python *Interpreter
 }
 
-// Prepare fails rather than let an interpreter run on its stock locks.
-func (k *Kit) Prepare(c *Command) (*Plan, error) {
+// Prepare plans a command. The caller must close the plan.
+func Prepare(c *Command) (*Plan, error) {
+	kit, err := NewKit()
+	if err != nil {
+		return nil, err
+	}
+	plan, err := kit.prepare(c)
+	if err != nil {
+		kit.Remove()
+	}
+	return plan, err
+}
+
+// Close removes the files that the plan needed.
+func (p *Plan) Close() { p.Kit.Remove() }
+
+// prepare fails rather than let an interpreter run on its stock locks.
+func (k *Kit) prepare(c *Command) (*Plan, error) {
 	name := place.Printable(filepath.Base(c.Path))
 	if c.Linked {
 		return &Plan{c, k, k.environment(true), name + " is linked to the library", nil}, nil
