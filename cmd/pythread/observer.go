@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"libpythread/cmd/pythread/internal/child"
-	"libpythread/cmd/pythread/internal/deadlock"
 	"libpythread/cmd/pythread/internal/place"
 	"libpythread/cmd/pythread/internal/shared"
 	"libpythread/cmd/pythread/internal/waits"
@@ -23,71 +22,33 @@ const (
 
 // observer reads the record while the program runs, and reports on it. What was not asked for is nil.
 type observer struct {
-	memory                 *shared.Memory
-	started                time.Time
-	ledger                 *waits.Ledger
-	trace                  *waits.Trace
-	profileFile, traceFile *os.File
-	deadlocks              *deadlock.Watcher
+	*observerOptions
+	memory   *shared.Memory
+	started  time.Time
+	ledger   *waits.Ledger
+	timeline *waits.Trace
 }
 
-func newObserver(options *runOptions) (*observer, error) {
-	o := &observer{started: time.Now()}
-	if err := o.openFiles(options); err != nil {
+func newObserver(options *observerOptions) (*observer, error) {
+	o := &observer{observerOptions: options, started: time.Now()}
+	if err := openOutputs(append(options.outputs(), hangs.outputs()...)...); err != nil {
 		return nil, err
 	}
-	var wanted uint32
-	events := uint(1)
-	if o.profileFile != nil || o.traceFile != nil {
-		wanted, events = record.WantEvents, options.events
-	}
-	if o.traceFile != nil {
-		wanted |= record.WantHoldTimes
-	}
-	if options.deadlock {
-		wanted |= record.WantTables
+	wanted, events := options.wanted()|hangs.wanted(), uint(1)
+	if wanted&record.WantEvents != 0 {
+		events = options.events
 	}
 	var err error
 	if o.memory, err = shared.Create(wanted, events); err != nil {
 		return nil, err
 	}
-	if o.traceFile != nil {
-		o.trace = waits.NewTrace(o.traceFile, shared.Now())
+	if o.trace.file != nil {
+		o.timeline = waits.NewTrace(o.trace.file, shared.Now())
 	}
-	if wanted&record.WantEvents != 0 {
-		o.ledger = waits.NewLedger(place.NewFinder(o.memory.Record), o.trace)
-	}
-	if options.deadlock {
-		o.deadlocks = deadlock.NewWatcher(o.memory)
+	if options.wanted() != 0 {
+		o.ledger = waits.NewLedger(place.NewFinder(o.memory.Record), o.timeline)
 	}
 	return o, nil
-}
-
-// openFiles empties neither file unless both can be written.
-func (o *observer) openFiles(options *runOptions) (err error) {
-	var regular []*os.File
-	var first os.FileInfo
-	for _, output := range []struct {
-		path string
-		file **os.File
-	}{{options.profile, &o.profileFile}, {options.trace, &o.traceFile}} {
-		if output.path == "" {
-			continue
-		}
-		if *output.file, err = os.OpenFile(output.path, os.O_WRONLY|os.O_CREATE, 0o666); err != nil {
-			return fmt.Errorf("cannot write %q: %w", output.path, errors.Unwrap(err))
-		}
-		if info, err := (*output.file).Stat(); err == nil && info.Mode().IsRegular() {
-			if first != nil && os.SameFile(first, info) {
-				return errors.New("--profile and --trace need a file each")
-			}
-			first, regular = info, append(regular, *output.file)
-		}
-	}
-	for _, file := range regular {
-		err = errors.Join(err, file.Truncate(0))
-	}
-	return err
 }
 
 // follow returns when the program has ended and the reports are written.
@@ -100,12 +61,12 @@ func (o *observer) follow(program *child.Child) ending {
 			o.drainUntil(stop)
 		}
 	}()
-	end := o.await(program)
+	end, err := hangs.await(o.memory, program)
 	ended := shared.Now()
 	close(stop)
 	<-drained
 
-	if err := o.report(ended); err != nil {
+	if err := errors.Join(err, o.report(ended)); err != nil {
 		say("%v", err)
 		if end == (ending{}) {
 			end.status = statusFailure
@@ -129,38 +90,18 @@ func (o *observer) drainUntil(stop chan struct{}) {
 	}
 }
 
-func (o *observer) await(program *child.Child) ending {
-	var looks <-chan time.Time
-	if o.deadlocks != nil {
-		looks = time.Tick(lookEvery)
-	}
-	for {
-		select {
-		case state := <-program.Ended:
-			return endingOf(state)
-		case <-looks:
-			if found := o.deadlocks.Look(); found != nil {
-				fmt.Fprint(os.Stderr, "pythread: ", found.Text)
-				program.Kill(found.PID)
-				<-program.Ended
-				return ending{status: statusDeadlock}
-			}
-		}
-	}
-}
-
 func (o *observer) report(ended int64) error {
 	var failures []error
 	caveats := o.caveats()
 	if o.ledger != nil {
 		o.ledger.Finish(ended, o.memory.DroppedEvents == 0)
 	}
-	if o.profileFile != nil {
+	if o.profile.file != nil {
 		fmt.Fprint(os.Stderr, o.ledger.Table())
-		failures = append(failures, o.ledger.WritePprof(o.profileFile, o.started, caveats), o.profileFile.Close())
+		failures = append(failures, o.ledger.WritePprof(o.profile.file, o.started, caveats), o.profile.file.Close())
 	}
-	if o.traceFile != nil {
-		failures = append(failures, o.trace.Close(o.memory.DroppedEvents), o.traceFile.Close())
+	if o.trace.file != nil {
+		failures = append(failures, o.timeline.Close(o.memory.DroppedEvents), o.trace.file.Close())
 	}
 	for _, caveat := range caveats {
 		say("%s", caveat)

@@ -2,41 +2,58 @@
 
 package main
 
-import "github.com/spf13/pflag"
+import (
+	"github.com/spf13/pflag"
+
+	"libpythread/internal/record"
+)
 
 const (
 	defaultEvents = 1 << 20
 	maxEvents     = 1 << 28
 )
 
-type runOptions struct {
-	profile, trace string
-	deadlock       bool
+// observerOptions are the options of run that need the record's events.
+type observerOptions struct {
+	profile, trace output
 	events         uint
 }
 
-var observerOptions = runOptions{events: defaultEvents}
+var observing = observerOptions{
+	profile: output{option: "--profile"}, trace: output{option: "--trace"}, events: defaultEvents,
+}
 
 func init() {
-	o := &observerOptions
+	o := &observing
 	addRunFeature(runFeature{
 		define: func(options *pflag.FlagSet) {
-			options.BoolVar(&o.deadlock, "deadlock", false,
-				"report a deadlock, end the program, and exit with status 123")
 			options.Func("profile", "at exit, print the locks that cost most, and write a pprof profile to `FILE`",
-				fileName(&o.profile))
+				fileName(&o.profile.path))
 			options.Func("trace", "write each thread's waits and holds to `FILE`, for ui.perfetto.dev",
-				fileName(&o.trace))
+				fileName(&o.trace.path))
 			options.Func("events", "let the record hold `N` events before it drops some (default 1048576)",
 				count(&o.events, maxEvents))
 		},
-		observes: func() bool { return o.profile != "" || o.trace != "" || o.deadlock },
+		observes: func() bool { return o.wanted() != 0 },
 	})
+}
+
+func (o *observerOptions) outputs() []*output { return []*output{&o.profile, &o.trace} }
+
+// wanted returns the parts of the record that the options need.
+func (o *observerOptions) wanted() (parts uint32) {
+	if o.profile.path != "" {
+		parts |= record.WantEvents
+	}
+	if o.trace.path != "" {
+		parts |= record.WantEvents | record.WantHoldTimes
+	}
+	return parts
 }
 
 // runObserved is the rest of run when any feature observes.
 func runObserved(j *job) (ending, error) {
-	watch, err := newObserver(&observerOptions)
+	watch, err := newObserver(&observing)
 	if err != nil {
 		return ending{}, err
 	}
