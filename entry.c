@@ -1,5 +1,15 @@
-/* The functions of pythread.h that have a part in C. entry.h says why any has. */
-#include "entry.h"
+/* The functions of pythread.h that have a part in C, for one of these reasons:
+ *   - it runs user code, under which no Go frame may lie;
+ *   - it returns a pointer, which cgo would have the runtime check;
+ *   - libc does all the work.
+ * Those that take and release a lock are in internal/direct. */
+#include "_cgo_export.h"
+#include "internal/cpython/cpython.h"
+#include "internal/direct/quick.h"
+#include "internal/osthread/native.h"
+#include "pythread_sync.h"
+
+#include <stdlib.h>
 
 /* CPython 3.13's header declares the constant as a variable. */
 static const long long timeout_max = PY_TIMEOUT_MAX;
@@ -18,49 +28,26 @@ const char *pythread_policy(void) {
     return (const char *)(uintptr_t)go_policy();
 }
 
-void (*edge_interpreter_init)(void);
-
-/* The interpreter's definition puts the GIL's condition variable on the monotonic clock. It
- * counts on its own lock and thread functions to call it, so ours do the same. */
-static void init_interpreter(void) {
-    if (edge_interpreter_init)
-        edge_interpreter_init();
-}
-
 void PyThread_init_thread(void) {
-    init_interpreter();
+    cpython_init_thread();
 }
 
 PyThread_type_lock PyThread_allocate_lock(void) {
     /* Forces a frame pointer, without which a leak report would skip the caller. */
     __asm__("" : : "r"(__builtin_frame_address(0)));
-    init_interpreter();
-    edge_lock *lock = malloc(sizeof *lock);
-    if (lock && QUICK_PATHS_ON)
-        *lock = (edge_lock){{0}};
+    cpython_init_thread();
+    bare_lock *lock = malloc(sizeof *lock);
+    if (lock && quick_paths_on())
+        *lock = (bare_lock){{0}};
     else if (lock)
         pythread_lock_init((pythread_lock *)lock);
     return lock;
 }
 
 void PyThread_free_lock(PyThread_type_lock lock) {
-    if (!QUICK_PATHS_ON && lock)
+    if (!quick_paths_on() && lock)
         go_lock_destroyed(lock);
     free(lock);
-}
-
-int PyThread_acquire_lock(PyThread_type_lock lock, int waitflag) {
-    return QUICK(acquire_lock, (lock, waitflag), lock, waitflag);
-}
-
-PyLockStatus PyThread_acquire_lock_timed(PyThread_type_lock lock, PY_TIMEOUT_T microseconds,
-                                         int intr_flag) {
-    return QUICK(acquire_lock_timed, (lock, microseconds, intr_flag, intr_flag), lock, microseconds,
-                 intr_flag);
-}
-
-void PyThread_release_lock(PyThread_type_lock lock) {
-    QUICK(lock_release, (lock), lock);
 }
 
 int _PyThread_at_fork_reinit(PyThread_type_lock *lock) {
@@ -72,13 +59,13 @@ int _PyThread_at_fork_reinit(PyThread_type_lock *lock) {
 }
 
 unsigned long PyThread_start_new_thread(void (*func)(void *), void *arg) {
-    init_interpreter();
+    cpython_init_thread();
     return go_start_new_thread(func, arg);
 }
 
 int PyThread_start_joinable_thread(void (*func)(void *), void *arg, PyThread_ident_t *ident,
                                    PyThread_handle_t *handle) {
-    init_interpreter();
+    cpython_init_thread();
     return go_start_joinable_thread(func, arg, ident, handle);
 }
 

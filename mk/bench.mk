@@ -21,9 +21,9 @@ build/bench/.peers:
 
 # The library without the quick paths' test for a watcher, to show what that test costs.
 build/bench/unwatchable.so: $(LIBRARY_SOURCES) | build/bench/.peers
-	sed 's/c.object > quickAbove/c.object != 0/' quick_amd64.go > $(@D)/_quick.go
-	! cmp -s quick_amd64.go $(@D)/_quick.go
-	echo '{"Replace": {"quick_amd64.go": "$(@D)/_quick.go"}}' > $(@D)/overlay.json
+	sed 's/c.object > quickAbove/c.object != 0/' internal/direct/quick_amd64.go > $(@D)/_quick.go
+	! cmp -s internal/direct/quick_amd64.go $(@D)/_quick.go
+	echo '{"Replace": {"internal/direct/quick_amd64.go": "$(@D)/_quick.go"}}' > $(@D)/overlay.json
 	$(BUILD_LIBRARY) -overlay $(@D)/overlay.json -o $@
 
 build/bench/.python: bench/requirements.txt $(VENV_READY) | build/bench/.peers

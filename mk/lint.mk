@@ -19,7 +19,7 @@ lint-go: $(GOLANGCI)
 	$(GO) mod tidy -diff
 	$(GOLANGCI) run
 	$(GOLANGCI) run --build-tags interleave ./core/... ./internal/... ./interleave_tests/...
-	GOFLAGS=-gcflags=libpythread=-std CGO_CFLAGS='-O2 -DPYTHREAD_DIRECT' \
+	GOFLAGS=-gcflags=libpythread/internal/direct=-std CGO_CFLAGS='-O2 -DPYTHREAD_DIRECT' \
 		$(GOLANGCI) run --build-tags direct . ./internal/...
 
 lint-c:

@@ -29,7 +29,7 @@ func publicDeclarations(t *testing.T) cdecl.Declarations {
 // privateFunctions returns the exports that only the Python package of the same release calls.
 // They are free to change, so they are held only to their header and their prefix.
 func privateFunctions(t *testing.T) (names []string) {
-	header, err := os.ReadFile(project.Path("pythread_python.h"))
+	header, err := os.ReadFile(project.Path("internal/pybinding/pybinding.h"))
 	require.NoError(t, err)
 	prototype := regexp.MustCompile(`(?m)^\w[\w *]*\b(pythread_py_\w+)\(`)
 	for _, match := range prototype.FindAllSubmatch(header, -1) {

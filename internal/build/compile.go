@@ -81,7 +81,7 @@ func readSources(patterns ...string) (string, error) {
 // untrackedInputs digests the files that Go's build cache cannot see: headers included from
 // another package's folder, and the linker's inputs. As a compiler flag, it keeps the cache honest.
 func untrackedInputs() (string, error) {
-	sources, err := readSources("internal/*/*.h", "internal/*/*.ld", "internal/*/*.map")
+	sources, err := readSources("*.h", "internal/*/*.h", "internal/*/*.ld", "internal/*/*.map")
 	digest := sha256.Sum256([]byte(sources))
 	return fmt.Sprintf("-DPYTHREAD_INPUTS=0x%x", digest[:8]), err
 }
@@ -102,7 +102,7 @@ func (t target) compile(library string) error {
 	}
 	args := []string{"build", "-buildmode=c-shared", "-trimpath", "-o", library, "-ldflags=" + link}
 	if !t.hosted {
-		args = append(args, "-tags=direct", "-gcflags=-std") // -std is for quick_amd64.go
+		args = append(args, "-tags=direct", "-gcflags=libpythread/internal/direct=-std") // for quick_amd64.go
 	}
 	if t.overlay != "" {
 		args = append(args, "-overlay="+t.overlay)

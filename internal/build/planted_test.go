@@ -30,9 +30,11 @@ func TestMain(m *testing.M) {
 func linux() target { return target{os: "linux", arch: *archFlag, cc: *ccFlag} }
 
 // planted returns a target that has one more file, from testdata/plants.
-func planted(t *testing.T, file string) target {
+func planted(t *testing.T, file string) target { return plantedIn(t, ".", file) }
+
+func plantedIn(t *testing.T, folder, file string) target {
 	overlay, err := json.Marshal(map[string]map[string]string{
-		"Replace": {"planted.go": "internal/build/testdata/plants/" + file},
+		"Replace": {filepath.Join(folder, "planted.go"): "internal/build/testdata/plants/" + file},
 	})
 	require.NoError(t, err)
 	with := linux()
@@ -96,7 +98,7 @@ func TestPlantedQuickFunctionsThatBreakTheCABIAreNamed(t *testing.T) {
 	if *archFlag != "amd64" {
 		t.Skip("only amd64 has quick functions")
 	}
-	err := build(planted(t, "quick.go"), output(t))
+	err := build(plantedIn(t, "internal/direct", "quick.go"), output(t))
 
 	assertFault(t, err, `has "push %rbp"`, "go_quick_planted_call")
 	assertFault(t, err, "%ebx", "go_quick_planted_rbx")

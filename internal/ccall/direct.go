@@ -2,22 +2,22 @@
 
 package ccall
 
-// void edge_call_c(void);
+// void call_c_from_go(void);
 import "C"
 
 import "unsafe"
 
-// Call runs fn, a C function declared with CCALL, on the current stack.
+// Call runs fn, a C function that takes up to four words and returns one, on the current stack.
 //
 // The call-graph check admits its indirect call by name, so it must not be inlined.
 //
 //go:noinline
-func Call(fn unsafe.Pointer, a, b, c, d uintptr) uintptr {
+func Call(fn unsafe.Pointer, arg1, arg2, arg3, arg4 uintptr) uintptr {
 	// A func value points to a word that holds the code address.
-	code := C.edge_call_c
+	code := C.call_c_from_go
 	closure := &code
-	thunk := *(*func(fn, a, b, c, d uintptr) uintptr)(unsafe.Pointer(&closure))
-	return thunk(uintptr(fn), a, b, c, d)
+	thunk := *(*func(fn, arg1, arg2, arg3, arg4 uintptr) uintptr)(unsafe.Pointer(&closure))
+	return thunk(uintptr(fn), arg1, arg2, arg3, arg4)
 }
 
 // Pin returns p, whose address stays valid for as long as the caller uses p. A C stack never

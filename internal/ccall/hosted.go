@@ -5,13 +5,14 @@ package ccall
 /*
 // The recorder follows frame pointers through this call.
 #cgo CFLAGS: -fno-omit-frame-pointer
-#include "ccall.h"
+#include <stdint.h>
+
 #include "signals.h"
 
-static intptr_t call(void *fn, intptr_t a, intptr_t b, intptr_t c, intptr_t d) {
-    edge_leave_go();
-    intptr_t result = ((intptr_t(*)(intptr_t, intptr_t, intptr_t, intptr_t))fn)(a, b, c, d);
-    edge_return_to_go();
+static intptr_t call(void *fn, intptr_t arg1, intptr_t arg2, intptr_t arg3, intptr_t arg4) {
+    allow_host_signals();
+    intptr_t result = ((intptr_t(*)(intptr_t, intptr_t, intptr_t, intptr_t))fn)(arg1, arg2, arg3, arg4);
+    hold_host_signals();
     return result;
 }
 */
@@ -19,7 +20,8 @@ import "C"
 
 import "unsafe"
 
-// Call runs fn, a C function declared with CCALL. The scheduler knows that it may block.
-func Call(fn unsafe.Pointer, a, b, c, d uintptr) uintptr {
-	return uintptr(C.call(fn, C.intptr_t(a), C.intptr_t(b), C.intptr_t(c), C.intptr_t(d)))
+// Call runs fn, a C function that takes up to four words and returns one. The scheduler knows
+// that it may block.
+func Call(fn unsafe.Pointer, arg1, arg2, arg3, arg4 uintptr) uintptr {
+	return uintptr(C.call(fn, C.intptr_t(arg1), C.intptr_t(arg2), C.intptr_t(arg3), C.intptr_t(arg4)))
 }

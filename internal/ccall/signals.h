@@ -1,8 +1,8 @@
 /* What the hosted build does around each call from Go to C. signals_linux.c says why. */
 #ifdef __linux__
-void edge_leave_go(void);
-void edge_return_to_go(void);
+void allow_host_signals(void);
+void hold_host_signals(void);
 #else
-static inline void edge_leave_go(void) {}
-static inline void edge_return_to_go(void) {}
+static inline void allow_host_signals(void) {}
+static inline void hold_host_signals(void) {}
 #endif

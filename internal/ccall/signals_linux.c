@@ -24,7 +24,7 @@ static void hold_signals(sigset_t *before) {
     pthread_sigmask(SIG_BLOCK, &held, before);
 }
 
-void edge_call_hosted_go(void (*function)(void *), void *frame, int size, size_t context) {
+void call_hosted_go_from_c(void (*function)(void *), void *frame, int size, size_t context) {
     sigset_t mask;
     hold_signals(&mask);
     const sigset_t *outer = callers_mask;
@@ -34,12 +34,12 @@ void edge_call_hosted_go(void (*function)(void *), void *frame, int size, size_t
     pthread_sigmask(SIG_SETMASK, &mask, NULL);
 }
 
-void edge_leave_go(void) {
+void allow_host_signals(void) {
     if (callers_mask)
         pthread_sigmask(SIG_SETMASK, callers_mask, NULL);
 }
 
-void edge_return_to_go(void) {
+void hold_host_signals(void) {
     if (callers_mask)
         hold_signals(NULL);
 }

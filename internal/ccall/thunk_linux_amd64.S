@@ -4,10 +4,10 @@
  * C preserves r14 (the goroutine) but not xmm15, which Go keeps zero. */
     .text
     .p2align 4
-    .globl edge_call_c
-    .hidden edge_call_c
-    .type edge_call_c, @function
-edge_call_c:
+    .globl call_c_from_go
+    .hidden call_c_from_go
+    .type call_c_from_go, @function
+call_c_from_go:
     .cfi_startproc
     push %rbp
     .cfi_def_cfa_offset 16
@@ -24,6 +24,6 @@ edge_call_c:
     .cfi_def_cfa %rsp, 8
     ret
     .cfi_endproc
-    .size edge_call_c, . - edge_call_c
+    .size call_c_from_go, . - call_c_from_go
 
     .section .note.GNU-stack, "", @progbits

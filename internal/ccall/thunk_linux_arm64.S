@@ -4,10 +4,10 @@
  * (the goroutine). The word below sp is the Go caller's, so the top of this frame stays unused. */
     .text
     .p2align 4
-    .globl edge_call_c
-    .hidden edge_call_c
-    .type edge_call_c, %function
-edge_call_c:
+    .globl call_c_from_go
+    .hidden call_c_from_go
+    .type call_c_from_go, %function
+call_c_from_go:
     .cfi_startproc
     stp x29, x30, [sp, #-32]!
     .cfi_def_cfa_offset 32
@@ -26,6 +26,6 @@ edge_call_c:
     .cfi_def_cfa_offset 0
     ret
     .cfi_endproc
-    .size edge_call_c, . - edge_call_c
+    .size call_c_from_go, . - call_c_from_go
 
     .section .note.GNU-stack, "", %progbits

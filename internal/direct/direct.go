@@ -1,9 +1,10 @@
-//go:build direct
-
 // Package direct holds what lets C call Go while the Go runtime stays dormant: the header that
-// redirects cgo's wrappers, the trampoline that they call, and the linker script that drops the
-// runtime's constructor. docs/design.md explains why.
+// redirects cgo's wrappers, the trampoline that they call, the linker script that drops the
+// runtime's constructor, and the quick functions. docs/design.md explains why.
+//
+// The entry points of the hot calls are here in two forms, of which a build has one:
+// entry_quick_amd64.c with quick.ld, or entry_plain.c.
 package direct
 
-// /* The trampoline is C-side assembly, which only a cgo package may hold. */
+// #cgo CFLAGS: -fno-omit-frame-pointer
 import "C"

@@ -7,21 +7,21 @@
 
 #include <stddef.h>
 
-static inline size_t edge_no_context(void) {
+static inline size_t no_cgo_context(void) {
     return 0;
 }
 
-static inline void edge_drop_context(size_t context) {
+static inline void drop_cgo_context(size_t context) {
     (void)context;
 }
 
-#define crosscall2 edge_call_go
-#define _cgo_wait_runtime_init_done edge_no_context
-#define _cgo_release_context edge_drop_context
+#define crosscall2 call_go_from_c
+#define _cgo_wait_runtime_init_done no_cgo_context
+#define _cgo_release_context drop_cgo_context
 
 #elif defined(__linux__)
 
-#define crosscall2 edge_call_hosted_go /* internal/ccall/signals_linux.c */
+#define crosscall2 call_hosted_go_from_c /* internal/ccall/signals_linux.c */
 
 #endif
 #endif

@@ -1,4 +1,5 @@
-/* These entry points would only jump to their quick function, so they are that function. */
+/* The entry points that need no argument added or moved. Each is its quick function, under a
+ * second name, and has no C definition. The others are in entry_quick_amd64.c. */
 PyThread_acquire_lock = go_quick_acquire_lock;
 PyThread_release_lock = go_quick_lock_release;
 pythread_lock_release = go_quick_lock_release;

@@ -5,14 +5,14 @@
  * The export then runs as if the quick function's caller had called it. */
     .text
     .p2align 4
-    .globl edge_divert
-    .hidden edge_divert
-    .type edge_divert, @function
+    .globl quick_divert
+    .hidden quick_divert
+    .type quick_divert, @function
     .cfi_startproc
     .cfi_def_cfa_offset 0
     .cfi_register %rip, %rax
     nop /* an unwinder looks up the byte before a return address */
-edge_divert:
+quick_divert:
     call 1f /* a push that also refills the processor's stack of predicted returns */
     int3
 1:  .cfi_def_cfa_offset 8
@@ -21,6 +21,6 @@ edge_divert:
     mov %rcx, %rdx
     jmp *%r8
     .cfi_endproc
-    .size edge_divert, . - edge_divert
+    .size quick_divert, . - quick_divert
 
     .section .note.GNU-stack, "", @progbits

@@ -1,6 +1,6 @@
 //go:build direct
 
-/* void edge_call_go(void (*fn)(void *), void *frame): System V to Go's register ABI, which
+/* void call_go_from_c(void (*fn)(void *), void *frame): System V to Go's register ABI, which
  * takes the argument in rax and the goroutine in r14, wants xmm15 zero, and preserves nothing.
  * The CFI is what lets a debugger get from a blocked Go frame back to the C caller. */
 
@@ -18,10 +18,10 @@
 
     .text
     .p2align 4
-    .globl edge_call_go
-    .hidden edge_call_go
-    .type edge_call_go, @function
-edge_call_go:
+    .globl call_go_from_c
+    .hidden call_go_from_c
+    .type call_go_from_c, @function
+call_go_from_c:
     .cfi_startproc
     save %rbp
     mov %rsp, %rbp
@@ -46,18 +46,7 @@ edge_call_go:
     restore %rbp
     ret
     .cfi_endproc
-    .size edge_call_go, . - edge_call_go
-
-/* The quick path that always declines. Compiled from C, it could use registers that it may not. */
-    .globl edge_decline
-    .hidden edge_decline
-    .type edge_decline, @function
-edge_decline:
-    .cfi_startproc
-    xor %eax, %eax
-    ret
-    .cfi_endproc
-    .size edge_decline, . - edge_decline
+    .size call_go_from_c, . - call_go_from_c
 
 /* Stands in for the goroutine. Its stack guard is zero, so no stack check ever fires. */
     .section .rodata

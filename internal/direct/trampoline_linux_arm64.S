@@ -1,6 +1,6 @@
 //go:build direct
 
-/* void edge_call_go(void (*fn)(void *), void *frame): AAPCS64 to Go's register ABI, which takes
+/* void call_go_from_c(void (*fn)(void *), void *frame): AAPCS64 to Go's register ABI, which takes
  * the argument in x0 and the goroutine in x28, and preserves nothing. The CFI is what lets a
  * debugger get from a blocked Go frame back to the C caller.
  *
@@ -37,10 +37,10 @@
 
     .text
     .p2align 4
-    .globl edge_call_go
-    .hidden edge_call_go
-    .type edge_call_go, %function
-edge_call_go:
+    .globl call_go_from_c
+    .hidden call_go_from_c
+    .type call_go_from_c, %function
+call_go_from_c:
     .cfi_startproc
     sub sp, sp, #FRAME
     .cfi_def_cfa_offset FRAME
@@ -56,7 +56,7 @@ edge_call_go:
     .cfi_def_cfa_offset 0
     ret
     .cfi_endproc
-    .size edge_call_go, . - edge_call_go
+    .size call_go_from_c, . - call_go_from_c
 
 /* Stands in for the goroutine. Its stack guard is zero, so no stack check ever fires. */
     .section .rodata

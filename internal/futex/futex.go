@@ -38,21 +38,21 @@ func wait(address uintptr, expected uint32, deadline int64, interruptible bool) 
 	if interruptible {
 		signals = 1
 	}
-	return Result(ccall.Call(C.edge_futex_wait, address, uintptr(expected), uintptr(deadline), signals))
+	return Result(ccall.Call(C.futex_wait, address, uintptr(expected), uintptr(deadline), signals))
 }
 
 // Wake wakes up to count sleepers, longest asleep first. It never reads the word, which may
 // have been freed, and it is safe in a signal handler.
 func Wake(address uintptr, count int32) {
-	ccall.Call(C.edge_futex_wake, address, uintptr(count), 0, 0)
+	ccall.Call(C.futex_wake, address, uintptr(count), 0, 0)
 }
 
 // Now returns monotonic nanoseconds.
 func Now() int64 {
-	return int64(ccall.Call(C.edge_now, 0, 0, 0, 0))
+	return int64(ccall.Call(C.monotonic_now, 0, 0, 0, 0))
 }
 
 // Relax idles the processor for some tens of nanoseconds a round.
 func Relax(rounds uint32) {
-	ccall.Call(C.edge_relax, uintptr(rounds), 0, 0, 0)
+	ccall.Call(C.cpu_relax, uintptr(rounds), 0, 0, 0)
 }

@@ -1,9 +1,10 @@
 /* What each platform provides for sleeping and for time. futex.go gives the contracts. */
-#include "../ccall/ccall.h"
+#include <stddef.h>
+#include <stdint.h>
 
-enum { EDGE_WOKEN, EDGE_CHANGED, EDGE_TIMED_OUT, EDGE_INTERRUPTED };
+enum { FUTEX_RESULT_WOKEN, FUTEX_RESULT_CHANGED, FUTEX_RESULT_TIMED_OUT, FUTEX_RESULT_INTERRUPTED };
 
-CCALL(edge_futex_wait); /* address, expected value, deadline, interruptible */
-CCALL(edge_futex_wake); /* address, count */
-CCALL(edge_now);
-CCALL(edge_relax); /* rounds */
+intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t interruptible);
+intptr_t futex_wake(uint32_t *word, intptr_t count);
+intptr_t monotonic_now(void);
+intptr_t cpu_relax(intptr_t rounds);

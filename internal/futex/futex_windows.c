@@ -25,30 +25,29 @@ static DWORD milliseconds_until(int64_t deadline) {
 
 /* Windows counts a timeout in ticks of another clock, so it can end early. Only our clock says
  * that a deadline has passed; the rest is a spurious wake, after which the caller waits again. */
-CCALL(edge_futex_wait) {
-    uint32_t *word = (uint32_t *)a, expected = (uint32_t)b;
+intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t interruptible) {
     if (__atomic_load_n(word, __ATOMIC_SEQ_CST) != expected)
-        return EDGE_CHANGED;
-    if (WaitOnAddress(word, &expected, sizeof expected, milliseconds_until(c)))
-        return EDGE_WOKEN;
-    return now() >= c ? EDGE_TIMED_OUT : EDGE_WOKEN;
+        return FUTEX_RESULT_CHANGED;
+    if (WaitOnAddress(word, &expected, sizeof *word, milliseconds_until(deadline)))
+        return FUTEX_RESULT_WOKEN;
+    return now() >= deadline ? FUTEX_RESULT_TIMED_OUT : FUTEX_RESULT_WOKEN;
 }
 
 /* Windows wakes one or all. To those beyond the count, the wake is a spurious one. */
-CCALL(edge_futex_wake) {
-    if (b == 1)
-        WakeByAddressSingle((void *)a);
+intptr_t futex_wake(uint32_t *word, intptr_t count) {
+    if (count == 1)
+        WakeByAddressSingle(word);
     else
-        WakeByAddressAll((void *)a);
+        WakeByAddressAll(word);
     return 0;
 }
 
-CCALL(edge_now) {
+intptr_t monotonic_now(void) {
     return now();
 }
 
-CCALL(edge_relax) {
-    while (a-- > 0)
+intptr_t cpu_relax(intptr_t rounds) {
+    while (rounds-- > 0)
         YieldProcessor();
     return 0;
 }

@@ -16,6 +16,11 @@ const (
 	Condition
 	Event
 	Barrier
+	// Parked is a sleep of an interpreter's parking lot on anything but a Python lock: a join, a
+	// SimpleQueue or a mutex of its own. The object is the address that it waits on.
+	Parked
+	// GIL is an interpreter's global lock. Its steps are Waiting, Acquired and Releasing.
+	GIL
 )
 
 // Step is a point in an operation. An RLock reports only its outermost acquire and release.

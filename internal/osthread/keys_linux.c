@@ -23,7 +23,7 @@ __attribute__((constructor)) static void make_fork_wait(void) {
 }
 #endif
 
-CCALL(edge_key_create) {
+intptr_t osthread_create_key(void) {
     pthread_key_t key;
     hold_off_fork();
     int error = pthread_key_create(&key, NULL);
@@ -31,9 +31,9 @@ CCALL(edge_key_create) {
     return error ? -1 : (intptr_t)key;
 }
 
-CCALL(edge_key_delete) {
+intptr_t osthread_delete_key(uintptr_t key) {
     hold_off_fork();
-    int error = pthread_key_delete((pthread_key_t)a);
+    int error = pthread_key_delete((pthread_key_t)key);
     allow_fork();
     return error;
 }

@@ -1,18 +1,20 @@
 /* What each platform provides for threads and keys. osthread.go gives the contracts. */
-#include "../ccall/ccall.h"
+#include <stddef.h>
+#include <stdint.h>
 
-CCALL(edge_thread_start);  /* routine, argument, stack size, struct edge_thread * */
-CCALL(edge_thread_join);   /* handle */
-CCALL(edge_thread_detach); /* handle */
-CCALL(edge_thread_ident);
-CCALL(edge_thread_native_id);
-CCALL(edge_thread_cores);
-CCALL(edge_thread_name);        /* text, length */
-CCALL(edge_stack_size_allowed); /* size */
-CCALL(edge_key_create);
-CCALL(edge_key_delete); /* key */
-
-struct edge_thread {
+struct started_thread {
     uint64_t ident;
     uintptr_t handle;
 };
+
+intptr_t osthread_start(intptr_t routine, intptr_t argument, size_t stack_size,
+                        struct started_thread *started);
+intptr_t osthread_join(uintptr_t handle);
+intptr_t osthread_detach(uintptr_t handle);
+intptr_t osthread_ident(void);
+intptr_t osthread_native_id(void);
+intptr_t osthread_cores(void);
+intptr_t osthread_set_name(const char *text, size_t length);
+intptr_t osthread_allows_stack_size(size_t size);
+intptr_t osthread_create_key(void);
+intptr_t osthread_delete_key(uintptr_t key);

@@ -33,36 +33,37 @@ static int create(pthread_t *thread, struct boot *boot, size_t stack_size) {
     return error;
 }
 
-CCALL(edge_thread_start) {
-    struct boot *boot = new_boot(a, b);
+intptr_t osthread_start(intptr_t routine, intptr_t argument, size_t stack_size,
+                        struct started_thread *started) {
+    struct boot *boot = new_boot(routine, argument);
     if (!boot)
         return 0;
     pthread_t thread;
-    if (create(&thread, boot, c ? (size_t)c : DEFAULT_STACK_SIZE)) {
+    if (create(&thread, boot, stack_size ? stack_size : DEFAULT_STACK_SIZE)) {
         free(boot);
         return 0;
     }
-    *(struct edge_thread *)d = (struct edge_thread){(uintptr_t)thread, (uintptr_t)thread};
+    *started = (struct started_thread){(uintptr_t)thread, (uintptr_t)thread};
     return 1;
 }
 
-CCALL(edge_thread_join) {
-    return pthread_join((pthread_t)a, NULL);
+intptr_t osthread_join(uintptr_t handle) {
+    return pthread_join((pthread_t)handle, NULL);
 }
 
-CCALL(edge_thread_detach) {
-    return pthread_detach((pthread_t)a);
+intptr_t osthread_detach(uintptr_t handle) {
+    return pthread_detach((pthread_t)handle);
 }
 
-CCALL(edge_thread_ident) {
+intptr_t osthread_ident(void) {
     return (intptr_t)native_ident();
 }
 
-CCALL(edge_thread_native_id) {
+intptr_t osthread_native_id(void) {
     return syscall(SYS_gettid);
 }
 
-CCALL(edge_thread_cores) {
+intptr_t osthread_cores(void) {
     cpu_set_t cores;
     int saved = errno, failed = sched_getaffinity(0, sizeof cores, &cores);
     errno = saved;
@@ -75,17 +76,17 @@ CCALL(edge_thread_cores) {
     return (intptr_t)folded;
 }
 
-CCALL(edge_thread_name) {
+intptr_t osthread_set_name(const char *text, size_t length) {
     char name[16] = {0};
-    memcpy(name, (const char *)a, (size_t)b);
+    memcpy(name, text, length);
     return prctl(PR_SET_NAME, name) == 0;
 }
 
-CCALL(edge_stack_size_allowed) {
+intptr_t osthread_allows_stack_size(size_t size) {
     pthread_attr_t attributes;
     if (pthread_attr_init(&attributes))
         return 0;
-    int error = pthread_attr_setstacksize(&attributes, (size_t)a);
+    int error = pthread_attr_setstacksize(&attributes, size);
     pthread_attr_destroy(&attributes);
     return !error;
 }

@@ -10,15 +10,17 @@ static unsigned __stdcall run_thread(void *boot) {
     return 0;
 }
 
-CCALL(edge_thread_start) {
-    struct boot *boot = new_boot(a, b);
+intptr_t osthread_start(intptr_t routine, intptr_t argument, size_t stack_size,
+                        struct started_thread *started) {
+    struct boot *boot = new_boot(routine, argument);
     unsigned ident;
-    uintptr_t handle = boot ? _beginthreadex(NULL, (unsigned)c, run_thread, boot, 0, &ident) : 0;
+    uintptr_t handle =
+        boot ? _beginthreadex(NULL, (unsigned)stack_size, run_thread, boot, 0, &ident) : 0;
     if (!handle) {
         free(boot);
         return 0;
     }
-    *(struct edge_thread *)d = (struct edge_thread){ident, handle};
+    *started = (struct started_thread){ident, handle};
     return 1;
 }
 
@@ -26,8 +28,8 @@ static intptr_t close_thread(HANDLE thread) {
     return CloseHandle(thread) ? 0 : GetLastError();
 }
 
-CCALL(edge_thread_join) {
-    HANDLE thread = (HANDLE)a;
+intptr_t osthread_join(uintptr_t handle) {
+    HANDLE thread = (HANDLE)handle;
     if (GetThreadId(thread) == GetCurrentThreadId())
         return ERROR_POSSIBLE_DEADLOCK;
     if (WaitForSingleObject(thread, INFINITE) == WAIT_FAILED)
@@ -35,44 +37,44 @@ CCALL(edge_thread_join) {
     return close_thread(thread);
 }
 
-CCALL(edge_thread_detach) {
-    return close_thread((HANDLE)a);
+intptr_t osthread_detach(uintptr_t handle) {
+    return close_thread((HANDLE)handle);
 }
 
-CCALL(edge_thread_ident) {
+intptr_t osthread_ident(void) {
     return (intptr_t)native_ident();
 }
 
-CCALL(edge_thread_native_id) {
+intptr_t osthread_native_id(void) {
     return GetCurrentThreadId();
 }
 
 /* Windows has no call that only reads a thread's own mask, so this goes by the process's. */
-CCALL(edge_thread_cores) {
+intptr_t osthread_cores(void) {
     DWORD_PTR cores, all;
     return GetProcessAffinityMask(GetCurrentProcess(), &cores, &all) ? (intptr_t)cores : -1;
 }
 
-CCALL(edge_thread_name) {
+intptr_t osthread_set_name(const char *text, size_t length) {
     /* Not every mingw-w64 has this in its import libraries. */
     HRESULT(WINAPI * describe)(HANDLE, const WCHAR *);
     describe = (void *)GetProcAddress(GetModuleHandleA("kernelbase.dll"), "SetThreadDescription");
     WCHAR name[256] = {0};
-    if (b > 0 &&
-        !MultiByteToWideChar(CP_UTF8, 0, (const char *)a, (int)b, name, ARRAYSIZE(name) - 1))
+    if (length > 0 &&
+        !MultiByteToWideChar(CP_UTF8, 0, text, (int)length, name, ARRAYSIZE(name) - 1))
         return 0;
     return describe && SUCCEEDED(describe(GetCurrentThread(), name));
 }
 
-CCALL(edge_stack_size_allowed) {
-    return (uintptr_t)a < STACK_SIZE_LIMIT;
+intptr_t osthread_allows_stack_size(size_t size) {
+    return size < STACK_SIZE_LIMIT;
 }
 
-CCALL(edge_key_create) {
+intptr_t osthread_create_key(void) {
     DWORD key = TlsAlloc();
     return key == TLS_OUT_OF_INDEXES ? -1 : (intptr_t)key;
 }
 
-CCALL(edge_key_delete) {
-    return TlsFree((DWORD)a) ? 0 : GetLastError();
+intptr_t osthread_delete_key(uintptr_t key) {
+    return TlsFree((DWORD)key) ? 0 : GetLastError();
 }

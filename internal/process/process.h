@@ -1,5 +1,6 @@
 /* What each platform provides about the process. process.go gives the contracts. */
-#include "../ccall/ccall.h"
+#include <stddef.h>
+#include <stdint.h>
 
-CCALL(edge_getenv);   /* name */
-CCALL(edge_complain); /* text, length */
+intptr_t process_getenv(const char *name);
+intptr_t process_complain(const char *text, size_t length);

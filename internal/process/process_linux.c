@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-CCALL(edge_getenv) {
-    return (intptr_t)secure_getenv((const char *)a);
+intptr_t process_getenv(const char *name) {
+    return (intptr_t)secure_getenv(name);
 }
 
-CCALL(edge_complain) {
-    return write(STDERR_FILENO, (const void *)a, (size_t)b);
+intptr_t process_complain(const char *text, size_t length) {
+    return write(STDERR_FILENO, text, length);
 }

@@ -5,15 +5,15 @@
 
 /* The host may use another C runtime, whose changes getenv would not see. The few values that
  * are read, at load, are never freed. */
-CCALL(edge_getenv) {
-    DWORD size = GetEnvironmentVariableA((const char *)a, NULL, 0);
+intptr_t process_getenv(const char *name) {
+    DWORD size = GetEnvironmentVariableA(name, NULL, 0);
     char *value = size ? calloc(size, 1) : NULL;
     if (value)
-        GetEnvironmentVariableA((const char *)a, value, size);
+        GetEnvironmentVariableA(name, value, size);
     return (intptr_t)value;
 }
 
-CCALL(edge_complain) {
+intptr_t process_complain(const char *text, size_t length) {
     DWORD written;
-    return WriteFile(GetStdHandle(STD_ERROR_HANDLE), (const void *)a, (DWORD)b, &written, NULL);
+    return WriteFile(GetStdHandle(STD_ERROR_HANDLE), text, (DWORD)length, &written, NULL);
 }

@@ -58,10 +58,10 @@ var python struct {
 }
 
 func symbol(name string) uintptr {
-	return ccall.Call(C.edge_find_symbol, ccall.StringAddress(name), 0, 0, 0)
+	return ccall.Call(C.recorder_find_symbol, ccall.StringAddress(name), 0, 0, 0)
 }
 
-func call(function uintptr) uintptr { return ccall.Call(C.edge_call_word, function, 0, 0, 0) }
+func call(function uintptr) uintptr { return ccall.Call(C.recorder_call, function, 0, 0, 0) }
 
 func findPython() {
 	version := symbol("Py_GetVersion\x00")
@@ -199,7 +199,7 @@ func keepFrame(frame, code uintptr) record.Ref {
 	bytecode, offset := instructionOf(frame, code)
 	kept.File = keepText(textOf(read[uintptr](code + python.file)))
 	kept.Function = keepText(textOf(read[uintptr](code + python.function)))
-	kept.Line = int32(ccall.Call(C.edge_python_line, python.lineOf, code, uintptr(offset), 0))
+	kept.Line = int32(ccall.Call(C.recorder_python_line, python.lineOf, code, uintptr(offset), 0))
 	kept.EntersWith = offset >= 0 && read[byte](bytecode+uintptr(offset)) == python.enterWith
 	return ref
 }

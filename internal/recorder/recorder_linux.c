@@ -13,15 +13,15 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-CCALL(edge_map_record) {
+intptr_t recorder_map(const char *path, intptr_t least_size, uintptr_t *size) {
     int saved = errno;
     void *memory = MAP_FAILED;
     struct stat status;
-    int file = open((const char *)a, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+    int file = open(path, O_RDWR | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
     if (file >= 0) {
-        if (fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_size >= b) {
+        if (fstat(file, &status) == 0 && S_ISREG(status.st_mode) && status.st_size >= least_size) {
             memory = mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
-            *(uintptr_t *)c = status.st_size;
+            *size = status.st_size;
         }
         close(file);
     }
@@ -31,8 +31,8 @@ CCALL(edge_map_record) {
     return memory == MAP_FAILED ? 0 : (intptr_t)memory;
 }
 
-CCALL(edge_unmap_record) {
-    return munmap((void *)a, (size_t)b);
+intptr_t recorder_unmap(void *address, size_t size) {
+    return munmap(address, size);
 }
 
 /* In glibc any other model may allocate on first use, which a signal handler must not. musl never
@@ -40,30 +40,30 @@ CCALL(edge_unmap_record) {
 #ifdef __GLIBC__
 __attribute__((tls_model("initial-exec")))
 #endif
-static __thread uint64_t thread_words[EDGE_THREAD_WORDS];
+static __thread uint64_t thread_words[RECORDER_THREAD_WORDS];
 
 static void forget_thread(void) {
     memset(thread_words, 0, sizeof thread_words);
 }
 
-CCALL(edge_forget_thread_at_fork) {
+intptr_t recorder_forget_thread_at_fork(void) {
     return pthread_atfork(NULL, NULL, forget_thread);
 }
 
-CCALL(edge_thread_words) {
+intptr_t recorder_thread_words(void) {
     return (intptr_t)thread_words;
 }
 
-CCALL(edge_process_id) {
+intptr_t recorder_process_id(void) {
     return getpid();
 }
 
-CCALL(edge_own_name) {
-    return prctl(PR_GET_NAME, (char *)a);
+intptr_t recorder_thread_name(char *name) {
+    return prctl(PR_GET_NAME, name);
 }
 
-CCALL(edge_find_symbol) {
-    void *symbol = dlsym(RTLD_DEFAULT, (const char *)a);
+intptr_t recorder_find_symbol(const char *name) {
+    void *symbol = dlsym(RTLD_DEFAULT, name);
     if (!symbol)
         dlerror();
     return (intptr_t)symbol;
@@ -75,7 +75,7 @@ extern const char __etext[] __attribute__((visibility("hidden")));
 
 /* No unwinder gets past a Go frame, but every frame of the library has a frame pointer. The
  * program's may not, so the walk ends at the first of those. */
-CCALL(edge_native_caller) {
+intptr_t recorder_native_caller(void) {
     struct link {
         struct link *caller;
         const char *return_address;
@@ -115,22 +115,22 @@ static size_t find_line(long maps, uintptr_t address, char *line, size_t size) {
 }
 
 /* dladdr would wait for the loader's lock, and libc's open and read are cancellation points. */
-CCALL(edge_mapping_of) {
+intptr_t recorder_mapping_of(uintptr_t address, char *line, size_t size) {
     int saved = errno;
     size_t length = 0;
     long maps = syscall(SYS_openat, AT_FDCWD, "/proc/thread-self/maps", O_RDONLY | O_CLOEXEC);
     if (maps >= 0) {
-        length = find_line(maps, a, (char *)b, c);
+        length = find_line(maps, address, line, size);
         syscall(SYS_close, maps);
     }
     errno = saved;
     return (intptr_t)length;
 }
 
-CCALL(edge_call_word) {
-    return (intptr_t)((void *(*)(void))a)();
+intptr_t recorder_call(void *(*function)(void)) {
+    return (intptr_t)function();
 }
 
-CCALL(edge_python_line) {
-    return ((int (*)(void *, int))a)((void *)b, (int)c);
+intptr_t recorder_python_line(int (*line_of)(void *, int), void *code, intptr_t offset) {
+    return line_of(code, (int)offset);
 }

@@ -34,17 +34,17 @@ func Start() bool {
 		return false
 	}
 	size := ccall.Pin(new(uintptr))
-	mapped = ccall.Call(C.edge_map_record, ccall.StringAddress(path), record.Size(1), ccall.Address(size), 0)
+	mapped = ccall.Call(C.recorder_map, ccall.StringAddress(path), record.Size(1), ccall.Address(size), 0)
 	if mapped == 0 {
 		return false
 	}
 	if shared().Magic != record.Magic || *size != record.Size(uintptr(shared().Ring)+1) {
-		ccall.Call(C.edge_unmap_record, mapped, *size, 0, 0)
+		ccall.Call(C.recorder_unmap, mapped, *size, 0, 0)
 		process.Complain("libpythread: ignoring PYTHREAD_RECORD, which is not a record of this version\n")
 		return false
 	}
 	image = uint64(atomic.AddUint32(&shared().Processes, 1))
-	ccall.Call(C.edge_forget_thread_at_fork, 0, 0, 0, 0)
+	ccall.Call(C.recorder_forget_thread_at_fork, 0, 0, 0, 0)
 	findPython()
 	return true
 }
@@ -69,10 +69,10 @@ type Thread struct {
 	Dice uint64
 }
 
-const _ = 8*C.EDGE_THREAD_WORDS - unsafe.Sizeof(Thread{}) // compiles only while it fits
+const _ = 8*C.RECORDER_THREAD_WORDS - unsafe.Sizeof(Thread{}) // compiles only while it fits
 
 // Self returns the calling thread.
-func Self() *Thread { return ccall.Pointer[Thread](ccall.Call(C.edge_thread_words, 0, 0, 0, 0)) }
+func Self() *Thread { return ccall.Pointer[Thread](ccall.Call(C.recorder_thread_words, 0, 0, 0, 0)) }
 
 // Enter must precede the thread's other methods.
 func (t *Thread) Enter() {
@@ -82,7 +82,7 @@ func (t *Thread) Enter() {
 }
 
 func (t *Thread) introduce() {
-	pid := uint32(ccall.Call(C.edge_process_id, 0, 0, 0, 0))
+	pid := uint32(ccall.Call(C.recorder_process_id, 0, 0, 0, 0))
 	parent, first := atomic.LoadUint64(&identity), false
 	if uint32(parent) != pid {
 		number := atomic.AddUint32(&shared().Processes, 1)
@@ -96,7 +96,7 @@ func (t *Thread) introduce() {
 	}
 	if wants(record.WantEvents) {
 		named := ccall.Pin(&record.Event{Actor: t.actor, Step: record.ThreadNamed})
-		ccall.Call(C.edge_own_name, ccall.Address(&named.Time), 0, 0, 0)
+		ccall.Call(C.recorder_thread_name, ccall.Address(&named.Time), 0, 0, 0)
 		shared().Append(named)
 	}
 }

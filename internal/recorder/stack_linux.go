@@ -47,7 +47,7 @@ func (t *Thread) Place(object uintptr) record.Ref {
 }
 
 func nativeStack() record.Ref {
-	pc := ccall.Call(C.edge_native_caller, 0, 0, 0, 0)
+	pc := ccall.Call(C.recorder_native_caller, 0, 0, 0, 0)
 	hash := record.Mix(record.Mix(0, image), uint64(pc))
 	if stack := shared().Recall(hash); stack != 0 || pc == 0 {
 		return stack
@@ -58,7 +58,7 @@ func nativeStack() record.Ref {
 		return dropStack()
 	}
 	text := shared().Text(line)
-	text.Size = uint32(ccall.Call(C.edge_mapping_of, pc, ccall.Address(&text.Bytes), record.MaxText, 0))
+	text.Size = uint32(ccall.Call(C.recorder_mapping_of, pc, ccall.Address(&text.Bytes), record.MaxText, 0))
 	frame.PC, frame.File = uint64(pc), line
 	shared().Remember(hash, stack)
 	return stack

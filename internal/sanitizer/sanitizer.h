@@ -1,11 +1,12 @@
 /* The calls into the race detectors. sanitizer.go gives the contracts. Each keeps errno and is
  * safe in a signal handler. */
-#include "../ccall/ccall.h"
+#include <stddef.h>
+#include <stdint.h>
 
-enum { EDGE_NO_SANITIZER, EDGE_THREAD_SANITIZER, EDGE_HELGRIND };
+enum { SANITIZER_NONE, SANITIZER_TSAN, SANITIZER_HELGRIND };
 
-CCALL(edge_sanitizer_detect);
-CCALL(edge_sanitizer_publish); /* edge */
-CCALL(edge_sanitizer_receive); /* edge */
-CCALL(edge_sanitizer_forget);  /* edge */
-CCALL(edge_sanitizer_hide);    /* address, size */
+intptr_t sanitizer_detect(void);
+intptr_t sanitizer_publish(intptr_t edge);
+intptr_t sanitizer_receive(intptr_t edge);
+intptr_t sanitizer_forget(intptr_t edge);
+intptr_t sanitizer_hide(intptr_t address, intptr_t size);

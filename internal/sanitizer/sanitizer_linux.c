@@ -23,13 +23,13 @@ enum {
     COUNT_CHECKED_BYTES = HELGRIND + 302
 };
 
-CCALL(edge_sanitizer_detect) {
+intptr_t sanitizer_detect(void) {
     if (under_thread_sanitizer())
-        return EDGE_THREAD_SANITIZER;
+        return SANITIZER_TSAN;
     char byte;
     if (ask_valgrind(COUNT_CHECKED_BYTES, (intptr_t)&byte, 0, sizeof byte) != UNANSWERED)
-        return EDGE_HELGRIND;
-    return EDGE_NO_SANITIZER;
+        return SANITIZER_HELGRIND;
+    return SANITIZER_NONE;
 }
 
 static intptr_t tell(void (*tsan_call)(void *), intptr_t helgrind_request, intptr_t edge) {
@@ -41,12 +41,12 @@ static intptr_t tell(void (*tsan_call)(void *), intptr_t helgrind_request, intpt
     return 0;
 }
 
-CCALL(edge_sanitizer_publish) {
-    return tell(__tsan_release, HAPPENS_BEFORE, a);
+intptr_t sanitizer_publish(intptr_t edge) {
+    return tell(__tsan_release, HAPPENS_BEFORE, edge);
 }
 
-CCALL(edge_sanitizer_receive) {
-    return tell(__tsan_acquire, HAPPENS_AFTER, a);
+intptr_t sanitizer_receive(intptr_t edge) {
+    return tell(__tsan_acquire, HAPPENS_AFTER, edge);
 }
 
 /* ThreadSanitizer keeps an edge where it keeps a mutex, and has no other call that drops one. */
@@ -54,11 +54,11 @@ static void tsan_forget(void *edge) {
     __tsan_mutex_destroy(edge, 0);
 }
 
-CCALL(edge_sanitizer_forget) {
-    return tell(tsan_forget, FORGET_EDGE, a);
+intptr_t sanitizer_forget(intptr_t edge) {
+    return tell(tsan_forget, FORGET_EDGE, edge);
 }
 
 /* ThreadSanitizer sees only the code that was compiled for it. */
-CCALL(edge_sanitizer_hide) {
-    return ask_valgrind(STOP_CHECKING, a, b, 0);
+intptr_t sanitizer_hide(intptr_t address, intptr_t size) {
+    return ask_valgrind(STOP_CHECKING, address, size, 0);
 }

@@ -1,4 +1,4 @@
-"""Introduces the interpreter to the library. pythread_python.h is the other half."""
+"""Introduces the interpreter to the library. pybinding.h is the other half."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-package main
+package direct
 
 /*
 void go_quick_planted_call(void), go_quick_planted_rbx(void), go_quick_planted_xmm15(void);

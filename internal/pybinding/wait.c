@@ -1,5 +1,5 @@
 /* How the package's types wait: without the GIL, and open to Python's signal handlers. */
-#include "pythread_python.h"
+#include "pybinding.h"
 
 int py_microseconds(double seconds, long long *timeout) {
     double exact = seconds * 1e6;

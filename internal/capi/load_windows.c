@@ -1,5 +1,5 @@
 /* What runs when the library is loaded. */
-#include "entry.h"
+#include <windows.h>
 
 /* The Go runtime cannot be stopped, so FreeLibrary must leave its code in place. */
 __attribute__((constructor)) static void load(void) {

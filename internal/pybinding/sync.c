@@ -1,5 +1,5 @@
 /* The package's Semaphore, Event and Barrier. */
-#include "pythread_python.h"
+#include "pybinding.h"
 
 /* ---- Semaphore ---- */
 
@@ -73,7 +73,7 @@ const py_kind py_semaphore = {
     .methods = semaphore_methods,
     .create = create_semaphore,
     .size = sizeof(pythread_sem),
-    .observed = EDGE_KIND_SEMAPHORE,
+    .observed = OBSERVED_SEMAPHORE,
     .acquire = (py_attempt)pythread_sem_acquire,
     .release = release_one,
 };
@@ -132,7 +132,7 @@ const py_kind py_event = {
     .methods = event_methods,
     .create = create_event,
     .size = sizeof(pythread_event),
-    .observed = EDGE_KIND_EVENT,
+    .observed = OBSERVED_EVENT,
     .init = (py_step)pythread_event_init,
     .reinit = (py_step)pythread_event_reinit,
 };
@@ -155,7 +155,7 @@ static PyObject *barrier_setup(PyObject *self, PyObject *args) {
 /* On the heap, because the interpreter may end a daemon thread that is still in the group. */
 struct barrier_wait {
     pythread_barrier *barrier;
-    edge_party party;
+    barrier_party party;
 };
 
 static pythread_status await_group(void *subject, long long timeout, int intr_flag) {
@@ -166,19 +166,19 @@ static pythread_status await_group(void *subject, long long timeout, int intr_fl
 /* Arriving and leaving may each wait for an action, which needs the GIL. */
 static pythread_status pass_barrier(struct barrier_wait *wait, PyObject *seconds,
                                     PyObject *action) {
-    if (!QUICK_PATHS_ON)
+    if (!quick_paths_on())
         go_python_barrier_approach(wait->barrier);
     void *thread = py.PyEval_SaveThread();
     pythread_status status = go_python_barrier_arrive(wait->barrier, &wait->party);
     py.PyEval_RestoreThread(thread);
 
-    if ((int)status == EDGE_RUN_ACTION) {
+    if ((int)status == STEP_RUN_ACTION) {
         PyObject *result = py.PyObject_CallObject(action, NULL);
-        status = go_barrier_finish(wait->barrier, &wait->party, !result);
+        status = go_python_barrier_finish(wait->barrier, &wait->party, !result);
         py.Py_DecRef(result);
         return result ? status : PYTHREAD_INTERRUPTED;
     }
-    if ((int)status == EDGE_PENDING)
+    if ((int)status == STEP_PENDING)
         status = py_wait_seconds(await_group, wait, seconds);
     if (status != PYTHREAD_TIMED_OUT && status != PYTHREAD_INTERRUPTED)
         return status;
@@ -238,5 +238,5 @@ const py_kind py_barrier = {
     .methods = barrier_methods,
     .create = create_barrier,
     .size = sizeof(pythread_barrier),
-    .observed = EDGE_KIND_BARRIER,
+    .observed = OBSERVED_BARRIER,
 };

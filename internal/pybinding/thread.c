@@ -1,5 +1,5 @@
 /* Python code on the library's threads. */
-#include "pythread_python.h"
+#include "pybinding.h"
 
 /* In the starter's frame, which lasts until attached is set. */
 struct launch {
@@ -34,7 +34,7 @@ PyObject *py_start_thread(PY_UNUSED(module), PyObject *args) {
     struct launch launch = {.attached = PYTHREAD_EVENT_INIT};
     if (!py.PyArg_ParseTuple(args, "OOO", &launch.function, &launch.args, &launch.keywords))
         return NULL;
-    unsigned long ident = go_start_new_thread(run, &launch);
+    unsigned long ident = go_python_start_thread(run, &launch);
     if (ident == PYTHREAD_INVALID_THREAD_ID)
         return py_raise(py.PyExc_RuntimeError, "can't start new thread");
     void *thread = py.PyEval_SaveThread();

@@ -1,12 +1,13 @@
 //go:build direct
 
-package main
+package direct
 
 /*
-#include "pythread.h"
+#include "../../pythread.h"
+#include "../../pythread_sync.h"
 
 // Only their addresses matter here.
-void edge_divert(void);
+void quick_divert(void);
 void go_acquire_lock(void), go_acquire_lock_timed(void), go_lock_acquire(void),
     go_lock_release(void), go_rlock_acquire(void), go_rlock_release(void), go_cond_notify(void),
     go_sem_acquire(void), go_sem_release(void), go_event_wait(void), go_rwlock_acquire_read(void),
@@ -25,15 +26,16 @@ import (
 // turns away NULL too. It is the highest address until the library is loaded, and for good if
 // anything watches the locks, because a quick path reports nothing.
 //
-//go:cgo_export_static edge_quick_above
-//go:linkname quickAbove edge_quick_above
+//go:cgo_export_static quick_above
+//go:linkname quickAbove quick_above
 var quickAbove = ^uintptr(0)
 
-func enableQuickPaths() { quickAbove = 0 }
+// EnableQuickPaths is for a library that has been loaded, and that nothing watches.
+func EnableQuickPaths() { quickAbove = 0 }
 
 // call is a C call as Go sees it. Go passes arguments and results in rax, rbx, rcx, rdi, rsi and
 // r8, and C passes arguments in rdi, rsi, rdx, rcx and r8. So a quick function skips rax, takes
-// this, and finds the caller's ident after it. internal/direct/quick.h has C's side.
+// this, and finds the caller's ident after it. entry_quick_amd64.c has C's side.
 type call struct {
 	rbx      uintptr // C needs it kept; returning it in the same place stops Go from using it
 	intrFlag uintptr
@@ -47,12 +49,12 @@ type top struct{}
 // divert makes a quick function's return a jump to an export, with the same arguments.
 //
 // A call here would give the function a frame, and that one store before the atomic instruction
-// makes the uncontended pair a quarter slower. Go has no tail call. So this puts edge_divert in
+// makes the uncontended pair a quarter slower. Go has no tail call. So this puts quick_divert in
 // the place of the return address, and hands it that address and the export in rax and r8.
 func divert(t *top, c call, export unsafe.Pointer) (uintptr, call, uintptr) {
 	slot := (*uintptr)(unsafe.Add(unsafe.Pointer(t), -8))
 	caller := *slot
-	*slot = uintptr(C.edge_divert)
+	*slot = uintptr(C.quick_divert)
 	return caller, c, uintptr(export)
 }
 
@@ -84,7 +86,7 @@ func go_quick_acquire_lock_timed(_ uintptr, c call, t top) (uintptr, call, uintp
 //go:nosplit
 func go_quick_lock_acquire(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.Lock](c.object).QuickAcquire() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_lock_acquire)
 }
@@ -94,7 +96,7 @@ func go_quick_lock_acquire(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 //go:nosplit
 func go_quick_lock_release(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.Lock](c.object).QuickRelease() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_lock_release)
 }
@@ -104,7 +106,7 @@ func go_quick_lock_release(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 //go:nosplit
 func go_quick_rlock_acquire(_ uintptr, c call, self uint64, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.RLock](c.object).QuickAcquire(self) {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_rlock_acquire)
 }
@@ -114,7 +116,7 @@ func go_quick_rlock_acquire(_ uintptr, c call, self uint64, t top) (uintptr, cal
 //go:nosplit
 func go_quick_rlock_release(_ uintptr, c call, self uint64, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.RLock](c.object).QuickRelease(self) {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_rlock_release)
 }
@@ -125,7 +127,7 @@ func go_quick_rlock_release(_ uintptr, c call, self uint64, t top) (uintptr, cal
 func go_quick_cond_notify(_ uintptr, c call, self uint64, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && c.number >= 0 &&
 		ccall.Pointer[core.Condition](c.object).QuickNotify(self) {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_cond_notify)
 }
@@ -135,7 +137,7 @@ func go_quick_cond_notify(_ uintptr, c call, self uint64, t top) (uintptr, call,
 //go:nosplit
 func go_quick_sem_acquire(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.Semaphore](c.object).QuickAcquire() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_sem_acquire)
 }
@@ -146,7 +148,7 @@ func go_quick_sem_acquire(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 func go_quick_sem_release(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && c.number == 1 &&
 		ccall.Pointer[core.Semaphore](c.object).QuickRelease() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_sem_release)
 }
@@ -156,7 +158,7 @@ func go_quick_sem_release(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 //go:nosplit
 func go_quick_event_wait(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.Event](c.object).QuickWait() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_event_wait)
 }
@@ -166,7 +168,7 @@ func go_quick_event_wait(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 //go:nosplit
 func go_quick_rwlock_acquire_read(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.RWLock](c.object).QuickAcquireRead() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_rwlock_acquire_read)
 }
@@ -176,7 +178,7 @@ func go_quick_rwlock_acquire_read(_ uintptr, c call, t top) (uintptr, call, uint
 //go:nosplit
 func go_quick_rwlock_release_read(_ uintptr, c call, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.RWLock](c.object).QuickReleaseRead() {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_rwlock_release_read)
 }
@@ -186,7 +188,7 @@ func go_quick_rwlock_release_read(_ uintptr, c call, t top) (uintptr, call, uint
 //go:nosplit
 func go_quick_rwlock_acquire_write(_ uintptr, c call, self uint64, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.RWLock](c.object).QuickAcquireWrite(self) {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_rwlock_acquire_write)
 }
@@ -196,7 +198,7 @@ func go_quick_rwlock_acquire_write(_ uintptr, c call, self uint64, t top) (uintp
 //go:nosplit
 func go_quick_rwlock_release_write(_ uintptr, c call, self uint64, t top) (uintptr, call, uintptr) {
 	if c.object > quickAbove && ccall.Pointer[core.RWLock](c.object).QuickReleaseWrite(self) {
-		return statusOK, c, 0
+		return C.PYTHREAD_OK, c, 0
 	}
 	return divert(&t, c, C.go_rwlock_release_write)
 }

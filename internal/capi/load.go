@@ -1,11 +1,11 @@
-package main
+package capi
 
-// #include "export.h"
+// #include "capi.h"
 import "C"
 
 import (
 	"libpythread/core"
-	"libpythread/internal/ccall"
+	"libpythread/internal/direct"
 	"libpythread/internal/observe"
 	"libpythread/internal/process"
 )
@@ -15,7 +15,7 @@ func go_load() {
 	choosePolicy()
 	observe.Start()
 	if !observe.Watched {
-		enableQuickPaths()
+		direct.EnableQuickPaths()
 	}
 }
 
@@ -36,6 +36,3 @@ func choosePolicy() {
 
 //export go_after_fork
 func go_after_fork() { core.AfterFork() }
-
-//export go_policy
-func go_policy() C.uint64_t { return C.uint64_t(ccall.StringAddress(core.ActivePolicyName())) }

@@ -1,5 +1,5 @@
 /* The package's Lock and RLock, and the two sides of its RWLock. */
-#include "pythread_python.h"
+#include "pybinding.h"
 
 static PyObject *acquire_within(PyObject *self, long long timeout) {
     py_body *body = py_body_of(self);
@@ -66,7 +66,7 @@ const py_kind py_lock = {
     .methods = lock_methods,
     .create = create_lock,
     .size = sizeof(pythread_lock),
-    .observed = EDGE_KIND_LOCK,
+    .observed = OBSERVED_LOCK,
     .init = (py_step)pythread_lock_init,
     .reinit = (py_step)pythread_lock_reinit,
     .acquire = (py_attempt)pythread_lock_acquire,
@@ -130,7 +130,7 @@ const py_kind py_rlock = {
     .methods = rlock_methods,
     .create = create_rlock,
     .size = sizeof(pythread_rlock),
-    .observed = EDGE_KIND_RLOCK,
+    .observed = OBSERVED_RLOCK,
     .init = (py_step)pythread_rlock_init,
     .reinit = (py_step)pythread_rlock_reinit,
     .acquire = (py_attempt)pythread_rlock_acquire,
@@ -159,7 +159,7 @@ const py_kind py_write_lock = {
     .methods = rwlock_methods,
     .create = create_write_lock,
     .size = sizeof(pythread_rwlock),
-    .observed = EDGE_KIND_RWLOCK,
+    .observed = OBSERVED_RWLOCK,
     .init = (py_step)pythread_rwlock_init,
     .reinit = (py_step)pythread_rwlock_reinit,
     .acquire = (py_attempt)pythread_rwlock_acquire_write,

@@ -1,6 +1,6 @@
 /* The package's Condition. As threading's does, it reaches its lock through the attributes _lock,
  * _is_owned, _release_save and _acquire_restore, so any lock will do. */
-#include "pythread_python.h"
+#include "pybinding.h"
 
 /* The arguments end at the first NULL. */
 static PyObject *call_lock(PyObject *self, PyObject *name, PyObject *const args[3]) {
@@ -53,7 +53,7 @@ static PyObject *notify_all(PyObject *self, PY_UNUSED(unused)) {
 /* On the heap, because the interpreter may end a daemon thread that is still in the line. */
 struct place {
     pythread_cond *cond;
-    edge_waiter waiter;
+    condition_waiter waiter;
 };
 
 static pythread_status await_notify(void *subject, long long timeout, int intr_flag) {
@@ -143,7 +143,7 @@ const py_kind py_condition = {
     .methods = methods,
     .create = create_condition,
     .size = sizeof(pythread_cond),
-    .observed = EDGE_KIND_CONDITION,
+    .observed = OBSERVED_CONDITION,
     .init = (py_step)go_python_cond_init,
     .reinit = (py_step)pythread_cond_reinit,
 };

@@ -1,9 +1,11 @@
 /* What runs when the library is loaded. */
 #define _GNU_SOURCE
-#include "entry.h"
+#include "../cpython/cpython.h"
+#include "_cgo_export.h"
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <pthread.h>
 
 /* Go's runtime would crash at load: only glibc passes argc and argv to a constructor. */
 #if !defined(PYTHREAD_DIRECT) && !defined(__GLIBC__)
@@ -12,11 +14,7 @@
 
 __attribute__((constructor)) static void load(void) {
     int saved = errno;
-    /* RTLD_NEXT finds the interpreter's only if this library stands in front of it, and so never
-     * when ctypes loaded it. */
-    edge_interpreter_init = (void (*)(void))dlsym(RTLD_NEXT, "PyThread_init_thread");
-    if (!edge_interpreter_init)
-        dlerror();
+    cpython_find_init_thread();
 #ifdef PYTHREAD_DIRECT
     go_load();
     pthread_atfork(NULL, NULL, go_after_fork);

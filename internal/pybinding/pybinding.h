@@ -1,4 +1,4 @@
-/* The edge between the library and its Python package. It is private: the two ship together.
+/* The interface between the library and its Python package. It is private: the two ship together.
  *
  * The package loads the library with ctypes and hands it the interpreter's functions, and the
  * library answers with types whose methods are C functions. Only a C method is safe from
@@ -7,7 +7,10 @@
 #ifndef PYTHREAD_PYTHON_H
 #define PYTHREAD_PYTHON_H
 
-#include "entry.h"
+#include "../direct/quick.h"
+#include "_cgo_export.h"
+
+#include <stdlib.h>
 
 typedef struct _object PyObject;
 
@@ -91,7 +94,7 @@ typedef struct {
     const char *doc;
 } py_method;
 
-enum { PY_POSITIONAL = 1, PY_KEYWORDS = 3, PY_NO_ARGUMENTS = 4, PY_ONE_ARGUMENT = 8 };
+enum { PY_POSITIONAL = 1, PY_KEYWORDS = 3, PY_NO_ARGUMENTS = 4 };
 
 /* The start of the docstring is where inspect.signature looks. */
 #define PY_METHOD(name, parameters, function, convention, doc)                                     \
@@ -109,7 +112,7 @@ typedef struct py_kind {
     const py_method *methods;
     PyObject *(*create)(PyObject *type, PyObject *args, PyObject *keywords);
     size_t size;  /* of the primitive; 0 if it lives in another object */
-    int observed; /* an EDGE_KIND */
+    int observed; /* an OBSERVED */
     py_step init, reinit, release;
     py_attempt acquire;
     const char *unheld; /* the complaint about a release without an acquire */

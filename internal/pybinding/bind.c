@@ -1,5 +1,5 @@
 /* Binding to an interpreter, and what all of the package's types share. */
-#include "pythread_python.h"
+#include "pybinding.h"
 
 #include <string.h>
 
@@ -85,7 +85,7 @@ int py_is(const py_kind *kind, PyObject *object) {
 
 static void destroy(PyObject *self) {
     py_body *body = py_body_of(self);
-    if (!QUICK_PATHS_ON && body->kind && body->kind->size)
+    if (!quick_paths_on() && body->kind && body->kind->size)
         go_python_destroyed(body->primitive, body->kind->observed);
     py.Py_DecRef(body->host);
     PyObject *type = py.PyObject_Type(self);

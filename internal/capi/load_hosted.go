@@ -1,6 +1,6 @@
 //go:build !direct
 
-package main
+package capi
 
 // The hosted build loads through here. The direct build runs no initialiser, so load_linux.c
 // calls go_load.

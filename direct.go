@@ -1,5 +1,0 @@
-//go:build direct
-
-package main
-
-import _ "libpythread/internal/direct" // links the trampoline
