@@ -19,7 +19,8 @@ const (
 	// Parked is a sleep of an interpreter's parking lot on anything but a Python lock: a join, a
 	// SimpleQueue or a mutex of its own. The object is the address that it waits on.
 	Parked
-	// GIL is an interpreter's global lock. Its steps are Waiting, Acquired and Releasing.
+	// GIL is an interpreter's global lock. Its steps are Waiting, GaveUp at each request that the
+	// holder let go (the wait goes on), Acquired and Releasing.
 	GIL
 )
 
@@ -45,6 +46,12 @@ const (
 	// Releasing precedes a release, a notify, a set or an arrival at a barrier. It may be
 	// noted in a signal handler.
 	Releasing
+	// Bounded comes just before the Acquired of a call that could have given up: a try, or one
+	// with a timeout. Such a call cannot be part of a deadlock.
+	Bounded
+	// Unseen is noted once at load, with no object, for a kind that the library cannot watch in
+	// this process.
+	Unseen
 )
 
 // Watched is whether anyone is watching. [Start] sets it, before the library is in use.
@@ -66,6 +73,12 @@ func Note(step Step, kind Kind, object uintptr) {
 }
 
 func tell(step Step, kind Kind, object uintptr) {
+	if kind == GIL {
+		if recording {
+			tellGIL(step, object)
+		}
+		return
+	}
 	if jittering {
 		jitter(step)
 	}

@@ -8,4 +8,5 @@ func startRecord() bool { return false }
 func startJitter() bool { return false }
 
 func tellRecord(Step, Kind, uintptr) {}
+func tellGIL(Step, uintptr)          {}
 func jitter(Step)                    {}

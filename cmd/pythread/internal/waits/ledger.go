@@ -89,6 +89,7 @@ func (l *Ledger) Add(e *record.Event) {
 		}
 	case uint8(observe.Destroyed):
 		delete(t.process.locks, e.Object)
+	case uint8(observe.Bounded), uint8(observe.Unseen):
 	default:
 		l.operate(t, l.lock(t.process, e), e)
 	}

@@ -1,0 +1,11 @@
+package observe
+
+import "libpythread/internal/recorder"
+
+func tellGIL(step Step, gil uintptr) {
+	if step == Unseen {
+		thread := recorder.Self()
+		thread.Enter()
+		thread.Log(uint8(step), uint8(GIL), gil, 0, false)
+	}
+}
