@@ -5,11 +5,12 @@ from __future__ import annotations
 from pathlib import Path
 
 import matplotlib
-from cells import LOCK_PEERS, OURS, THREAD_COUNTS, WORK, contended_row
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
-from results import Row, Table
+from results import Row, Rows
+from tables.lock import LOCK_PEERS, THREAD_COUNTS, WORK, contended_row
+from targets import OURS
 
 PEERS = (OURS, *LOCK_PEERS)
 COLOURS = ("#d55e00", "#0072b2", "#56b4e9", "#555555", "#009e73", "#cc79a7")
@@ -41,7 +42,7 @@ def draw_panel(axes: Axes, rows: dict[int, Row], logarithmic: bool) -> None:
         axes.yaxis.set_minor_formatter(NullFormatter())
 
 
-def draw(table: Table, path: Path) -> None:
+def draw(table: Rows, path: Path) -> None:
     figure = Figure(figsize=(11, 3.8), layout="constrained")
     for place, work in enumerate(WORK, 1):
         rows = {threads: table[contended_row(threads, work)] for threads in THREAD_COUNTS}

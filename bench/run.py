@@ -7,48 +7,52 @@ import json
 import os
 import platform
 import random
+import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-import chart
 import interpreters
 import report
-from cells import BUILD, MEASURE, Cell, Command, Setup, all_cells
-from results import Results, Samples
-from targets import RULES, judge
+import tables
+from cells import BUILD, ROOT, Cell, Setup, Table, output_of
+from results import Rows, Samples
 
-WATCHDOG_SECONDS = 120
-SHARED_LIBRARY = """
-import os, sysconfig
-if sysconfig.get_config_var("Py_ENABLE_SHARED"):
-    print(os.path.join(*sysconfig.get_config_vars("LIBDIR", "INSTSONAME")))
-"""
+USUAL_ROUNDS = 11
+FEWEST_ROUNDS = 3
 
 
-def output_of(command: Command) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, timeout=WATCHDOG_SECONDS)
-    if done.returncode != 0:
-        sys.exit(f"\n{' '.join(command)} failed:\n{done.stderr}")
-    return done.stdout.strip()
-
-
-def take_sample(command: Command) -> tuple[float, float]:
-    value, cpu = output_of(command).split()
-    return float(value), float(cpu)
-
-
-def shared_python(versions: range) -> tuple[interpreters.Interpreter, str]:
-    """The newest --enable-shared build among some minor versions, and its libpython."""
-    for found in reversed(interpreters.find_all()):
-        if found.version[1] in versions and found.origin != "system":
-            if library := output_of([found.path, "-c", SHARED_LIBRARY]):
-                return found, library
-    sys.exit(
-        f"The benchmark needs a CPython from 3.{versions[0]} to 3.{versions[-1]} that was built "
-        f"with --enable-shared. Try: pyenv install 3.{versions[-1]}"
+def parse_options(modules: dict[str, list[Table]]) -> argparse.Namespace:
+    names = {*modules, *(table.name for listed in modules.values() for table in listed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--rounds",
+        type=int,
+        help=f"samples of each peer in each cell (default: {FEWEST_ROUNDS} to {USUAL_ROUNDS}, "
+        "as many as fit the table's time)",
     )
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        choices=sorted(names),
+        metavar="NAME",
+        help="only these tables, or the tables of these modules in bench/tables: %(choices)s",
+    )
+    parser.add_argument("--rows", metavar="REGEX", help="only the rows that match; no targets")
+    parser.add_argument("--python", type=interpreter, help="such as 3.14t, or a path")
+    options = parser.parse_args()
+    if options.rounds is not None and options.rounds < 1:
+        parser.error("--rounds must be at least 1")
+    return options
+
+
+def interpreter(name: str) -> interpreters.Interpreter:
+    found = interpreters.at(name) if os.sep in name else interpreters.find(name)
+    if not found:
+        raise argparse.ArgumentTypeError(f"found no CPython {name}")
+    return found
 
 
 def processor() -> str:
@@ -57,59 +61,70 @@ def processor() -> str:
     return next(names, platform.machine())
 
 
-def measure(cells: list[Cell], rounds: int) -> Results:
-    """Each round samples every peer of every cell once, so that a noisy spell hits all alike."""
-    results: Results = {}
-    for cell in cells:
-        results.setdefault(cell.table, {})[cell.row] = {peer: Samples() for peer in cell.commands}
-    order = random.Random(0)
-    for number in range(rounds):
-        print(f"round {number + 1} of {rounds}", file=sys.stderr)
-        due = [cell for cell in cells if number < (cell.most_rounds or rounds)]
-        for cell in (each for each in due for _ in range(each.repeats)):
-            for peer in order.sample(list(cell.commands), len(cell.commands)):
-                value, cpu = take_sample(cell.commands[peer])
-                samples = results[cell.table][cell.row][peer]
-                samples.values.append(value)
-                samples.cpu_times.append(cpu)
-    return results
+def sample_each(cells: list[Cell], rows: Rows, order: random.Random) -> None:
+    """One round: the peers of a cell run back to back, so that a noisy spell hits all alike."""
+    for cell in (each for each in cells for _ in range(each.repeats)):
+        for peer in order.sample(list(cell.commands), len(cell.commands)):
+            rows[cell.row][peer].add(output_of(cell.commands[peer]).splitlines()[-1])
+
+
+def measure(table: Table, cells: list[Cell], rounds: int | None) -> Rows:
+    rows = {
+        cell.row: {peer: Samples(is_rate=cell.unit == "/s") for peer in cell.commands}
+        for cell in cells
+    }
+    order, began = random.Random(0), time.monotonic()
+    for done in range(1, (rounds or USUAL_ROUNDS) + 1):
+        round_began = time.monotonic()
+        sample_each([cell for cell in cells if done <= (cell.most_rounds or done)], rows, order)
+        now = time.monotonic()
+        next_would_end = now - began + (now - round_began)
+        if not rounds and done >= FEWEST_ROUNDS and next_would_end > table.seconds:
+            break
+    print(f"{table.name}: {done} rounds in {now - began:.0f} s", file=sys.stderr)
+    return rows
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=11, help="samples of each peer in each cell")
-    parser.add_argument("--only", nargs="+", choices=RULES, default=RULES, help="these tables")
-    options = parser.parse_args()
-    if options.rounds < 1:
-        parser.error("--rounds must be at least 1")
+    modules = tables.by_module()
+    options = parse_options(modules)
+    chosen = [
+        table
+        for module, listed in modules.items()
+        for table in listed
+        if not options.only or module in options.only or table.name in options.only
+    ]
+    if needs := sorted({need for table in chosen for need in table.needs}):
+        subprocess.run(["make", "--silent", "-C", ROOT, *needs], stdout=sys.stderr, check=True)
 
-    peer, libpython = shared_python(range(13, 14))
-    host, _ = shared_python(range(9, 13))  # threading.Lock may be a PyMutex from 3.13 on
+    with tempfile.TemporaryDirectory() as scratch:
+        setup = Setup(Path(scratch), options.python)
+        cells = {
+            table.name: [each for each in table.cells(setup) if re.search(options.rows or "", each.row)]
+            for table in chosen
+        }
+        chosen = [table for table in chosen if cells[table.name]]
+        results = {each.name: measure(each, cells[each.name], options.rounds) for each in chosen}
+
     machine = {
         "processor": processor(),
         "cores": len(os.sched_getaffinity(0)),
         "kernel": platform.release(),
         "libc": " ".join(platform.libc_ver()),
-        "libpython": ".".join(map(str, peer.version)),
-        "python": ".".join(map(str, host.version)),
-        "rounds": options.rounds,
+        "pythons": " ".join(map(str, sorted(setup.used))) or "none",
     }
-    step_ns = min(take_sample([MEASURE, "calibrate", "-", "-"])[0] for _ in range(5))
-    with tempfile.TemporaryDirectory() as scratch:
-        setup = Setup(libpython, host.path, step_ns, Path(scratch))
-        cells = [cell for cell in all_cells(setup) if cell.table in options.only]
-        results = measure(cells, options.rounds)
-
-    targets = judge(results)
+    # A target or a chart may need any row of its table.
+    whole = [] if options.rows else chosen
+    targets = {table.name: list(table.targets(results[table.name])) for table in whole}
     print(", ".join(f"{key}: {value}" for key, value in machine.items()), end="\n\n")
     print(report.as_text(cells, results, targets))
     path = BUILD / "bench/results.json"
+    path.parent.mkdir(exist_ok=True)
     path.write_text(json.dumps({"machine": machine, "tables": report.as_json(results, targets)}))
     print(f"Wrote {os.path.relpath(path)}")
-    if "lock" in results:
-        path = BUILD / "bench/locks.svg"
-        chart.draw(results["lock"], path)
-        print(f"Drew {os.path.relpath(path)}")
+    for table in whole:
+        if table.draw:
+            print(f"Drew {os.path.relpath(table.draw(results[table.name]))}")
 
 
 if __name__ == "__main__":

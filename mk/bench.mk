@@ -26,12 +26,13 @@ build/bench/unwatchable.so: $(LIBRARY_SOURCES) | build/bench/.peers
 	echo '{"Replace": {"internal/direct/quick_amd64.go": "$(@D)/_quick.go"}}' > $(@D)/overlay.json
 	$(BUILD_LIBRARY) -overlay $(@D)/overlay.json -o $@
 
-build/bench/.python: bench/requirements.txt $(VENV_READY) | build/bench/.peers
+build/bench/.python: bench/requirements.txt $(VENV_READY)
 	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
-	@touch $@
+	@mkdir -p $(@D) && touch $@
 
+# run.py calls make for what the chosen tables need.
 .PHONY: bench
-bench: all $(HOSTED_LIBRARY) build/bench/measure build/bench/unwatchable.so build/bench/.python
+bench: $(LIBRARY) build/bench/.python
 	PYTHONPATH=python_tests $(VENV)/bin/python bench/run.py $(BENCH_FLAGS)
 
 .PHONY: bench-packages

@@ -79,6 +79,11 @@ def find(name: str, *, shared: bool | None = None) -> Interpreter | None:
     return next((each for each in named if shared in (None, bool(each.libpython))), None)
 
 
+def at(path: str) -> Interpreter | None:
+    """The interpreter at a path, wherever that is."""
+    return _describe(Path(path).resolve())
+
+
 def system() -> Interpreter | None:
     """The distribution's own interpreter, such as Debian's python3."""
     return next((each for each in reversed(find_all()) if each.origin == "system"), None)
