@@ -1,13 +1,13 @@
 # The pythread tool.
 
 TOOL := build/pythread
-TOOL_SOURCES := $(LIBRARY_SOURCES) $(wildcard python/*.go python/pythread/*.py) \
+TOOL_SOURCES := $(LIBRARY_SOURCES) go.sum pythread.h \
 	$(shell find cmd/pythread -type f ! -name '*_test.go' ! -path '*/__pycache__/*')
 
 all: $(TOOL)
 
 $(TOOL): $(TOOL_SOURCES)
-	CGO_ENABLED=1 $(GO) build -trimpath -buildvcs=false -o $@ ./cmd/pythread
+	CGO_ENABLED=1 $(GO) build -trimpath -buildvcs=false -ldflags '-X main.version=$(VERSION)' -o $@ ./cmd/pythread
 
 .PHONY: test-tool test-tool-all
 test: test-tool

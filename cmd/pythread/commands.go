@@ -23,6 +23,7 @@ It makes threads faster, explains why they wait or hang, and finds their races.`
   pythread compare --runs 10 -- python app.py
   pythread doctor /usr/bin/python3`,
 	SuggestionsMinimumDistance: 2,
+	CompletionOptions:          cobra.CompletionOptions{DisableDefaultCmd: true},
 	SilenceErrors:              true,
 	SilenceUsage:               true,
 }
@@ -58,9 +59,10 @@ func addLauncher(command *cobra.Command, action func(args []string) (ending, err
 func execute(args []string) (ending, error) {
 	root.SetFlagErrorFunc(explainOptionError)
 	root.SetUsageFunc(printUsage)
-	root.InitDefaultHelpFlag()
+	root.Version = version
+	root.PersistentFlags().BoolP("help", "h", false, "print this help")
+	root.Flags().Bool("version", false, "print the version")
 	root.InitDefaultHelpCmd()
-	root.InitDefaultCompletionCmd(args...)
 	if len(args) == 0 {
 		root.SetOut(os.Stderr)
 		return ending{status: statusFailure}, root.Help()

@@ -16,6 +16,7 @@ import (
 	"libpythread/cmd/pythread/internal/child"
 	"libpythread/cmd/pythread/internal/launch"
 	"libpythread/cmd/pythread/internal/place"
+	"libpythread/cmd/pythread/internal/style"
 )
 
 var compareOptions = struct {
@@ -27,9 +28,10 @@ func init() {
 	command := &cobra.Command{
 		Use:   "compare [options] -- COMMAND...",
 		Short: "Time a program on the stock interpreter and under each policy",
-		Long: `Runs COMMAND on the stock locks and under each policy in turn, and prints wall time, CPU time and
-the ratio of wall time to stock, each as a mean and a standard deviation. A first round warms the
-caches and is not counted. COMMAND gets no input, and its output is shown only if it fails.`,
+		Long: `Runs COMMAND without the library, under each lock policy, and under each policy of the GIL, in
+turn. It prints wall time, CPU time and the ratio of wall time to stock, each as a mean and a
+standard deviation. A first round warms the caches and is not counted. COMMAND gets no input, and
+its output is shown only if it fails.`,
 		Example: `  pythread compare -- python app.py
   pythread compare --runs 20 --json -- python -m mypackage.bench > results.json`,
 	}
@@ -42,7 +44,7 @@ caches and is not counted. COMMAND gets no input, and its output is shown only i
 // comparison is the output of --json.
 type comparison struct {
 	Command []string `json:"command"`
-	// Mode is preload, install, linked or indirect.
+	// Mode is preload, linked or indirect.
 	Mode     string     `json:"mode"`
 	Runs     int        `json:"runs"`
 	Baseline string     `json:"baseline"`
@@ -50,11 +52,13 @@ type comparison struct {
 }
 
 type backend struct {
-	Name  string `json:"name"`
-	Wall  series `json:"wall_seconds"`
-	CPU   series `json:"cpu_seconds"`
-	Ratio series `json:"ratio"`
-	env   launch.Environment
+	Name   string `json:"name"`
+	Policy string `json:"policy"`
+	GIL    string `json:"gil"`
+	Wall   series `json:"wall_seconds"`
+	CPU    series `json:"cpu_seconds"`
+	Ratio  series `json:"ratio"`
+	env    launch.Environment
 }
 
 type series struct {
@@ -100,19 +104,26 @@ func compare(args []string) (ending, error) {
 	return ending{}, nil
 }
 
+// newComparison changes one thing in each row: a lock policy is tried with the stock GIL, and a
+// policy of the GIL with the default lock policy.
 func newComparison(plan *launch.Plan, runs int) *comparison {
-	c := &comparison{Command: plan.Command.Args, Mode: "indirect", Runs: runs}
-	if plan.Python != nil {
-		c.Mode = string(plan.Python.Mode)
+	c := &comparison{Command: plan.Command.Args, Mode: plan.Command.Mode(), Runs: runs}
+	add := func(name, lock, gil string) {
+		c.Backends = append(c.Backends,
+			&backend{Name: name, Policy: lock, GIL: gil, env: withPolicies(plan.Environment, lock, gil)})
 	}
 	if plan.Command.Linked {
-		c.Mode = "linked"
-		say("it has no stock locks, so the ratios are to %s", policies()[0])
+		say("it has no stock locks, so the ratios are to %s", lockPolicy.names[0])
 	} else {
-		c.Backends = []*backend{{Name: "stock", env: os.Environ()}}
+		c.Backends = []*backend{{Name: stock, Policy: stock, GIL: stock, env: os.Environ()}}
 	}
-	for _, name := range policies() {
-		c.Backends = append(c.Backends, &backend{Name: name, env: plan.Environment.With("PYTHREAD_POLICY", name)})
+	for _, name := range lockPolicy.names {
+		add(name, name, stock)
+	}
+	for _, name := range gilPolicy.names {
+		if name != stock && !plan.Command.Linked {
+			add("gil-"+name, lockPolicy.names[0], name)
+		}
 	}
 	c.Baseline = c.Backends[0].Name
 	return c
@@ -182,11 +193,12 @@ func tail(output *os.File) string {
 }
 
 func (c *comparison) print() {
-	fmt.Printf("%-10s %20s %20s %18s\n", "", "wall time", "CPU time", "ratio to "+c.Baseline)
+	header := fmt.Sprintf("%-14s %20s %20s %18s", "", "wall time", "CPU time", "ratio to "+c.Baseline)
+	fmt.Println(style.For(os.Stdout).Strong(header))
 	spread := func(s series, digits int) string {
 		return fmt.Sprintf("%.*f ± %.*f", digits, s.Mean, digits, s.Deviation)
 	}
 	for _, b := range c.Backends {
-		fmt.Printf("%-10s %18s s %18s s %18s\n", b.Name, spread(b.Wall, 3), spread(b.CPU, 3), spread(b.Ratio, 2))
+		fmt.Printf("%-14s %18s s %18s s %18s\n", b.Name, spread(b.Wall, 3), spread(b.CPU, 3), spread(b.Ratio, 2))
 	}
 }

@@ -5,106 +5,80 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
+	"os"
 
 	"github.com/spf13/cobra"
 
-	"libpythread/cmd/pythread/internal/launch"
 	"libpythread/cmd/pythread/internal/place"
+	"libpythread/cmd/pythread/internal/probe"
+	"libpythread/cmd/pythread/internal/style"
 )
 
 func init() {
 	addCommand(&cobra.Command{
 		Use:   "doctor [PYTHON]",
 		Short: "Show which waits of an interpreter reach the library",
-		Long: `Runs PYTHON (by default python3), uses each kind of lock in it, and says which of the calls
-reached the library. The status is 1 if its locks cannot be replaced at all.`,
+		Long: `Runs PYTHON (by default python3), makes a thread sleep in each kind of wait, and says which of
+those waits reached the library. The status is 1 if none did.`,
 		Example: `  pythread doctor
   pythread doctor .venv/bin/python`,
 	}, doctor)
-	addCommand(&cobra.Command{Use: "_examine", Hidden: true}, func(args []string) (ending, error) {
-		return ending{}, examine(args)
-	})
 }
 
 func doctor(args []string) (ending, error) {
 	if len(args) > 1 {
 		return ending{}, errors.New("doctor takes one interpreter; see pythread doctor --help")
+	} else if len(args) == 0 {
+		args = []string{"python3"}
 	}
-	python, err := launch.LookPath(append(args, "python3")[0])
-	if err != nil {
-		return ending{}, startError{err}
-	}
-	kit, err := launch.NewKit()
+	plan, err := prepare(args)
 	if err != nil {
 		return ending{}, err
 	}
-	defer kit.Remove()
-	found, err := kit.Examine(python, true)
+	defer plan.Close()
+	found, err := probe.Examine(plan.Command.Path, plan.Environment.With(gilPolicy.variable, gilPolicy.names[0]))
 	if err != nil {
 		return ending{}, err
 	}
 
-	fmt.Printf("%s\nlibrary: %s\n\n", found, place.Printable(kit.Library))
-	printTrials(found)
-	fmt.Println()
-	printVerdict("preloading", found.Obstacle,
-		"the interpreter calls its thread layer through the dynamic linker")
-	printVerdict("pythread.install()", found.InstallFailure, "threading hands out the library's primitives")
-	if found.Mode == launch.Stock {
+	fmt.Printf("Python %s (%s)\nlibrary: %s\n\n",
+		place.Printable(found.Version), place.Printable(found.Executable), place.Printable(plan.Library))
+	printFindings(found, style.For(os.Stdout))
+	if !found.Any() {
 		fmt.Println("mode: none")
 		return ending{status: 1}, nil
 	}
-	if !found.HasPlaces {
-		fmt.Println("The library cannot read this Python's stacks, so reports will lack lines.")
-	}
-	fmt.Printf("mode: %s\n", found.Mode)
+	fmt.Println("mode: preload")
 	return ending{}, nil
 }
 
-func printTrials(found *launch.Interpreter) {
-	const row = "%-28s %-10s %s\n"
-	fmt.Printf(row, "calls reach the library from", "preloaded", "installed")
-	names := found.Preloaded
-	if len(names) == 0 {
-		names = found.Installed
+func printFindings(found *probe.Findings, palette style.Palette) {
+	const layout = "%-22s %s\n"
+	row := func(name string, holds bool, otherwise string) {
+		if holds {
+			fmt.Printf(layout, name, palette.Good("yes"))
+		} else {
+			fmt.Printf(layout, name, palette.Bad("no")+"   "+otherwise)
+		}
 	}
-	for _, trial := range names {
-		fmt.Printf(row, trial.Name, reached(found.Preloaded, trial.Name), reached(found.Installed, trial.Name))
+	fmt.Println(palette.Strong("A thread that waits here sleeps in the library:"))
+	for _, wait := range found.Waits {
+		row(wait.Name, wait.Reached, "it stays stock, and no report shows it")
 	}
-}
-
-func reached(trials []launch.Trial, name string) string {
-	if slices.ContainsFunc(trials, func(t launch.Trial) bool { return t.Name == name && t.Reached }) {
-		return "yes"
-	}
-	return "no"
-}
-
-func printVerdict(mode, obstacle, otherwise string) {
-	if obstacle != "" {
-		fmt.Printf("%s does not work: %s\n", mode, obstacle)
+	if found.HasGIL {
+		row("the GIL", found.ReachesGIL, "it stays stock, and --gil has no effect")
 	} else {
-		fmt.Printf("%s works: %s\n", mode, otherwise)
+		fmt.Printf(layout, "the GIL", "n/a  this interpreter runs without one")
 	}
-}
-
-// examine serves sitecustomize.py, in a Python that the tool has not met. It takes a kit and that Python.
-func examine(args []string) error {
-	if len(args) != 2 {
-		return errors.New("_examine is for the tool's own use")
+	fmt.Println("\n" + palette.Strong("The options work:"))
+	row("--policy holds", found.PolicyHolds, "Lock and RLock keep the interpreter's own order")
+	row("places in reports", found.HasPlaces, "reports will lack files and lines")
+	fmt.Println()
+	for _, complaint := range found.Complaints {
+		fmt.Println(palette.Warning(complaint))
 	}
-	kit, err := launch.OpenKit(args[0])
-	if err != nil {
-		return err
+	if !found.Any() && len(found.Complaints) == 0 {
+		fmt.Println(palette.Warning("No wait reached the library, so it may not have been loaded: a statically linked or " +
+			"setuid interpreter ignores LD_PRELOAD, and a wrapper script may drop it."))
 	}
-	found, err := kit.Examine(args[1], false)
-	if err != nil {
-		return err
-	}
-	first, err := kit.Remember(found)
-	if first {
-		say("%s", found.Summary())
-	}
-	return err
 }

@@ -19,6 +19,9 @@ import (
 	"libpythread/cmd/pythread/internal/style"
 )
 
+// version is that of pythread.h. The build sets it.
+var version = "unknown"
+
 // The tool's own exit statuses. 124 is that of timeout(1), and the last three are those of env(1).
 const (
 	statusLockOrder  = 122
@@ -78,7 +81,7 @@ func prepare(args []string) (*launch.Plan, error) {
 	if err != nil {
 		return nil, startError{err}
 	}
-	return launch.Prepare(command)
+	return launch.Prepare(command, version)
 }
 
 // start runs the user's command, with the given standard input, output and error.

@@ -7,25 +7,22 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"libpythread/cmd/pythread/internal/child"
 	"libpythread/cmd/pythread/internal/launch"
-	"libpythread/core"
 )
 
 var runCommand = &cobra.Command{
 	Use:   "run [options] -- COMMAND...",
-	Short: "Run a program on libpythread; profile it, or explain its hang",
+	Short: "Run a program faster, profile it, or explain its hang",
 	Long: `Runs COMMAND, and the processes that it starts, on libpythread. COMMAND is a Python, a script,
 or a program that is linked to the library.`,
 	Example: `  pythread run -- python app.py
-  pythread run --policy fifo -- python app.py
+  pythread run --gil fifo --policy fifo -- python app.py
   pythread run --profile locks.pprof -- python -m http.server
   pythread run --deadlock --jitter 7 -- pytest tests/`,
 }
@@ -47,12 +44,14 @@ func addRunFeature(feature runFeature) {
 	runFeatures = append(runFeatures, feature)
 }
 
-var chosenPolicy, jitterSeed string
+var jitterSeed string
 
 func init() {
-	options := runCommand.Flags()
-	options.Func("policy", "the lock policy's `NAME`: "+strings.Join(policies(), ", ")+" (the first is the default)", setPolicy)
-	options.Func("jitter", "delay lock operations at random, to shake out races; `SEED` is a whole number", setJitter)
+	gilPolicy.addTo(runCommand, "gil", "the `NAME` of the policy for who gets the GIL next: %s "+
+		"(by default the first, but stock with an option that observes)")
+	lockPolicy.addTo(runCommand, "policy", "the `NAME` of the policy for who gets a released lock: %s (by default the first)")
+	runCommand.Flags().Func("jitter", "delay lock operations at random, to shake out races; `SEED` is a whole number",
+		setJitter)
 	addLauncher(runCommand, run)
 }
 
@@ -63,23 +62,6 @@ func setJitter(value string) error {
 	}
 	jitterSeed = strconv.FormatUint(seed, 10)
 	return nil
-}
-
-func setPolicy(name string) error {
-	if !slices.Contains(policies(), name) {
-		return fmt.Errorf("the policies are %s", strings.Join(policies(), ", "))
-	}
-	chosenPolicy = name
-	return nil
-}
-
-// policies returns the names in core's table, the default first.
-func policies() []string {
-	var names []string
-	for number := range core.PolicyCount {
-		names = append(names, core.PolicyName(number))
-	}
-	return names
 }
 
 // job is the user's command, ready to start. A feature may add to env first.
@@ -96,27 +78,41 @@ func (j *job) start() (*child.Child, error) {
 	return start(j.command, j.env, os.Stdin, os.Stdout, os.Stderr)
 }
 
-func run(args []string) (ending, error) {
-	observed := false
+// checkFeatures reports whether any of them observes.
+func checkFeatures() (observed bool, _ error) {
 	for _, feature := range runFeatures {
 		if feature.check != nil {
 			if err := feature.check(); err != nil {
-				return ending{}, err
+				return false, err
 			}
 		}
 		observed = observed || feature.observes()
 	}
-	if inherited := os.Getenv("PYTHREAD_POLICY"); chosenPolicy == "" {
-		if err := setPolicy(cmp.Or(inherited, policies()[0])); err != nil {
-			return ending{}, fmt.Errorf("PYTHREAD_POLICY is %q; %w", inherited, err)
-		}
+	return observed, nil
+}
+
+func run(args []string) (ending, error) {
+	observed, err := checkFeatures()
+	if err != nil {
+		return ending{}, err
+	}
+	defaultGIL := gilPolicy.names[0]
+	if observed {
+		defaultGIL = stock // so that a report describes the program as its user runs it
+	}
+	if err := cmp.Or(lockPolicy.settle(lockPolicy.names[0]), gilPolicy.settle(defaultGIL)); err != nil {
+		return ending{}, err
 	}
 	plan, err := prepare(args)
 	if err != nil {
 		return ending{}, err
 	}
 	defer plan.Close()
-	j := &job{plan.Command, plan.Environment.With("PYTHREAD_POLICY", chosenPolicy), plan.Summary + "; policy " + chosenPolicy}
+	j := &job{
+		command: plan.Command,
+		env:     withPolicies(plan.Environment, lockPolicy.chosen, gilPolicy.chosen),
+		summary: fmt.Sprintf("%s; policy %s, GIL %s", plan.Summary, lockPolicy.chosen, gilPolicy.chosen),
+	}
 	if jitterSeed != "" {
 		j.env, j.summary = j.env.With("PYTHREAD_JITTER", jitterSeed), j.summary+", jitter "+jitterSeed
 	}

@@ -1,4 +1,4 @@
-"""The `python` of a test is the newest pyenv build and the system's, or with the option all."""
+"""The `python` of a test is a static 3.14 and an older shared build, or with the option all."""
 
 import interpreters
 import pytest
@@ -8,10 +8,10 @@ def _wanted(config):
     found = interpreters.find_all()
     if config.getoption("--all-interpreters"):
         return {str(each): each for each in found}
-    from_pyenv = [each for each in found if each.origin == "pyenv"]
-    # Up to 3.12, joins and SimpleQueue go through the library too, which is the harder case.
-    older = [each for each in from_pyenv if each.version < (3, 13)]
-    return {"pyenv": next(reversed(older or from_pyenv), None), "system": interpreters.system()}
+    # 3.13 moved most waits to PyMutex, so an older Python takes other paths through the library.
+    older = [each for each in found if (3, 9) <= each.version < (3, 13)]
+    shared = [each for each in older if each.libpython]
+    return {"3.14": interpreters.find("3.14"), "older": next(reversed(shared or older), None)}
 
 
 def pytest_generate_tests(metafunc):
@@ -23,5 +23,5 @@ def pytest_generate_tests(metafunc):
 @pytest.fixture(scope="module")
 def python(interpreter):
     if interpreter is None:
-        pytest.skip("there is no such Python here")
+        pytest.skip("there is no such Python here; .ci/fetch-toolchains fetches 3.14")
     return interpreter.path

@@ -1,4 +1,4 @@
-import functools
+import json
 import os
 import pty
 import shutil
@@ -6,64 +6,102 @@ import signal
 import subprocess
 import sys
 
-import interpreters
 import pytest
-from tooling import LIBRARY, NATIVE, PROGRAMS, TOOL, is_hosted, place, pythread, tables
-
-
-@functools.cache
-def backend(interpreter):
-    """The module of threading's locks. A preloaded interpreter keeps its own."""
-    return "_thread" if "preloaded" in said(interpreter.path) else "pythread"
+from tooling import LIBRARY, NATIVE, PROGRAMS, TOOL, VERSION, is_hosted, place, pythread, slices
 
 
 def said(python):
     return pythread("run", "--", python, "-c", "").stderr
 
 
-def test_one_line_names_the_mode(python, interpreter):
-    (line,) = said(python).splitlines()
-    static = b"libpython" not in subprocess.check_output(["ldd", python])
-    if static:
-        assert "through pythread.install()" in line
-    elif interpreter.origin == "pyenv" and interpreter.version < (3, 13):
-        assert "preloaded" in line
-    assert python in line
+def test_one_line_says_how_the_program_runs(python):
+    expected = f"{python} runs with the library preloaded; policy adaptive, GIL responsive"
+    assert said(python) == f"pythread: {expected}\n"
+
+
+def environment(*options, **inherited):
+    """What the tool adds to or changes in the program's environment."""
+    done = pythread("run", *options, "--", "env", "-0", env=inherited)
+    seen = dict(entry.split("=", 1) for entry in done.stdout.split("\0")[:-1])
+    return dict(seen.items() - os.environ.items())
+
+
+def test_the_tool_sets_only_its_own_variables():
+    assert environment() == {
+        "LD_PRELOAD": str(LIBRARY),
+        "PYTHREAD_LIBRARY": str(LIBRARY),
+        "PYTHREAD_BENEATH": "1",
+        "PYTHREAD_POLICY": "adaptive",
+        "PYTHREAD_GIL": "responsive",
+    }
+
+
+@pytest.mark.parametrize(
+    "options, inherited, expected",
+    [
+        ("--gil fifo", "", "fifo"),
+        ("--jitter 1", "", "responsive"),
+        ("--deadlock", "", "stock"),
+        ("--profile /dev/null", "", "stock"),
+        ("--trace /dev/null", "", "stock"),
+        ("--deadlock --gil responsive", "", "responsive"),
+        ("", "stock", "stock"),
+        ("--deadlock", "fifo", "fifo"),
+        ("--gil stock", "fifo", "stock"),
+    ],
+)
+def test_the_gil_is_stock_when_observed_unless_the_user_chose(options, inherited, expected):
+    assert environment(*options.split(), PYTHREAD_GIL=inherited)["PYTHREAD_GIL"] == expected
 
 
 @pytest.mark.parametrize("policy", ["adaptive", "fifo", "barging"])
-def test_the_policy_reaches_the_library(python, interpreter, policy):
+def test_the_policy_reaches_the_library(python, policy):
     done = pythread("run", "--policy", policy, "--", python, "-m", "backend")
-    assert done.stdout == f"{backend(interpreter)} {policy}\n"
+    assert done.stdout == f"_thread {policy}\n"
     assert pythread("run", f"--policy={policy}", NATIVE).stdout == f"{policy} 0\n"
 
 
-def test_a_console_script_is_known_by_its_first_line(python, interpreter, tmp_path):
+def test_the_interpreter_is_started_once(tmp_path):
+    stand_in = tmp_path / "python3"
+    stand_in.write_text('#!/bin/sh\necho "$@" >>log\n')
+    stand_in.chmod(0o755)
+    assert pythread("run", "--", stand_in, "app.py", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "log").read_text() == "app.py\n"
+
+
+def test_a_console_script_is_known_by_its_first_line(python, tmp_path):
     script = tmp_path / "script"
     for first_line in python, f"/usr/bin/env {python}":
         script.write_text(f"#!{first_line}\n" + (PROGRAMS / "backend.py").read_text())
         script.chmod(0o755)
         done = pythread("run", "--", script)
-        assert done.stdout == f"{backend(interpreter)} adaptive\n"
+        assert done.stdout == "_thread adaptive\n"
         assert done.stderr == said(python)
 
 
-def test_every_python_that_a_shell_starts_is_covered(tmp_path):
-    pythons = {each.path for each in (interpreters.find_all()[-1], interpreters.system()) if each}
-    script = "; ".join(f"{python} waits.py hold" for python in [*pythons, *pythons])
-    done = pythread("run", "--profile", tmp_path / "p", "--", "sh", "-c", script)
-    assert tables(done.stderr)[0][place("waits.py", "the lock")].waits == 6 * len(pythons)
-    assert [done.stderr.count(f"({python})") for python in pythons] == [1] * len(pythons)
+def test_an_interpreter_that_cannot_load_the_library_is_pointed_out(tmp_path):
+    static = tmp_path / "python3"
+    compile_it = [os.environ.get("CC", "cc"), "-static", "-x", "c", "-", "-o", static]
+    subprocess.run(compile_it, input=b"int main(void) { return 5; }", check=True)
+    done = pythread("run", "--", static)
+    assert done.returncode == 5 and "STOCK locks" in done.stderr
 
 
-def test_a_child_that_lost_the_preload_is_still_covered(python, interpreter):
-    if interpreter.version < (3, 9):
-        expected = "STOCK"
-    else:
-        expected = "pythread.Lock"
-    code = "import threading; print(threading.Lock())"
-    done = pythread("run", "--", "env", "-u", "LD_PRELOAD", python, "-c", code)
-    assert expected in done.stdout + done.stderr
+def processes_seen_to_wait(folder, *command):
+    done = pythread("run", "--trace", folder / "trace", "--", *command)
+    assert done.returncode == 0, done.stderr
+    line = place("one_wait.py", "the wait")
+    return len({each["pid"] for each in slices(folder / "trace") if each["args"].get("at") == line})
+
+
+@pytest.mark.parametrize("option", ["-I", "-E", "-S"])
+def test_an_isolated_interpreter_is_covered(python, option, tmp_path):
+    assert processes_seen_to_wait(tmp_path, python, option, "one_wait.py") == 1
+
+
+def test_every_python_that_a_shell_starts_is_covered(python, tmp_path):
+    script = f"{python} one_wait.py; {sys.executable} one_wait.py"
+    assert processes_seen_to_wait(tmp_path, "sh", "-c", script) == 2
 
 
 def test_arguments_streams_and_status_are_kept(python):
@@ -81,30 +119,18 @@ def test_an_inherited_descriptor_is_kept_and_none_is_added(tmp_path):
         assert done.stdout == subprocess.check_output(command, text=True, **kept)
 
 
-def test_the_users_sitecustomize_path_and_preload_are_kept(python, interpreter, tmp_path):
-    (tmp_path / "sitecustomize.py").write_text("print('customized')\nMINE = 1")
+def test_the_program_starts_as_it_does_without_the_tool(python, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("MINE = 1")
     env = {"PYTHONPATH": str(tmp_path), "LD_PRELOAD": "libresolv.so.2"}
     code = (
-        "import sitecustomize, sys; print(sitecustomize.MINE, sys.path);"
-        "print('libresolv' in open('/proc/self/maps').read()); import backend"
+        "import sys; modules = sorted(sys.modules); import json, sitecustomize;"
+        "preloaded = 'libresolv' in open('/proc/self/maps').read();"
+        "print(json.dumps([sitecustomize.MINE, preloaded, sys.path, modules]))"
     )
-    stock = subprocess.run(
-        [python, "-B", "-c", code.replace("import backend", "")],
-        env={**os.environ, **env},
-        capture_output=True,
-        text=True,
-    ).stdout
-    assert stock.startswith("customized\n1 ") and stock.endswith("True\n")
-    done = pythread("run", "--", python, "-c", code, env=env)
-    assert done.stdout == f"{stock}{backend(interpreter)} adaptive\n"
-
-
-def test_an_isolated_interpreter_is_never_left_on_stock_locks(python, interpreter, tmp_path):
-    done = pythread("run", "--profile", tmp_path / "p", "--", python, "-uI", "waits.py", "hold")
-    if backend(interpreter) == "pythread":
-        assert (done.returncode, done.stdout) == (125, "") and "option -I" in done.stderr
-    else:
-        assert tables(done.stderr)[0][place("waits.py", "the lock")].waits == 3
+    command = [python, "-B", "-c", code]
+    stock = json.loads(subprocess.check_output(command, env={**os.environ, **env}))
+    assert stock[:2] == [1, True]
+    assert json.loads(pythread("run", "--", *command, env=env).stdout) == stock
 
 
 # It takes each signal as it comes, so two of a kind are merged only if they come at once.
@@ -178,10 +204,10 @@ def test_an_ignored_signal_stays_ignored():
 
 
 def test_the_record_is_private_and_nothing_is_left_behind(tmp_path):
-    script = 'stat -L -c "%a %h" "$PYTHREAD_RECORD"; stat -c %a "$TMPDIR"/*; echo $PYTHREAD_RECORD'
+    script = 'stat -L -c "%a %h" "$PYTHREAD_RECORD"; echo $PYTHREAD_RECORD'
     done = pythread("run", "--deadlock", "--", "sh", "-c", script, env={"TMPDIR": str(tmp_path)})
-    mode_and_links, folder_mode, record = done.stdout.splitlines()
-    assert (mode_and_links, folder_mode) == ("600 0", "700")
+    mode_and_links, record = done.stdout.splitlines()
+    assert mode_and_links == "600 0"
     assert not os.path.exists(record) and not os.listdir(tmp_path)
 
 
@@ -223,7 +249,6 @@ def test_a_privileged_program_ignores_the_variables(tmp_path):
         ("bin/pythread", "lib"),
         ("bin/pythread", "lib64"),
         ("bin/pythread", "lib/x86_64-linux-gnu"),
-        ("pythread/bin/pythread", "pythread"),
     ],
 )
 def test_the_tool_finds_its_library(tmp_path, tool, library):
@@ -238,4 +263,21 @@ def test_the_tool_finds_its_library(tmp_path, tool, library):
     chosen = pythread(*command, tool=tmp_path / "link", env={"PYTHREAD_LIBRARY": str(LIBRARY)})
     assert str(LIBRARY) in chosen.stdout
     copy = shutil.copy(LIBRARY, prefix / library)
-    assert copy in pythread(*command, tool=tmp_path / "link").stdout
+    temporary = tmp_path / "temporary"
+    temporary.mkdir()
+    assert copy in pythread(*command, tool=tmp_path / "link", env={"TMPDIR": str(temporary)}).stdout
+    assert not os.listdir(temporary)
+
+
+@pytest.mark.parametrize(
+    "site", ["lib/python3.14t/site-packages", "lib/python3.12/dist-packages", "."]
+)
+def test_the_tool_of_a_wheel_finds_the_library_of_its_own_version(tmp_path, site):
+    prefix = tmp_path / "[a]"
+    for folder, version in ("lib/python3.10/site-packages", "0.9"), (site, VERSION):
+        (prefix / folder / f"libpythread-{version}.dist-info").mkdir(parents=True)
+        (prefix / folder / "pythread").mkdir()
+        library = shutil.copy(LIBRARY, prefix / folder / "pythread")
+    (prefix / "bin").mkdir()
+    tool = shutil.copy(TOOL, prefix / "bin")
+    assert pythread("run", "printenv", "LD_PRELOAD", tool=tool).stdout == f"{library}\n"

@@ -15,6 +15,7 @@ LIBRARY = ROOT / "build/libpythread.so.1"
 PROGRAMS = Path(__file__).resolve().parent / "programs"
 NATIVE = ROOT / "build/tool_tests/native"
 LIMIT = 60
+VERSION = re.search(r'define PYTHREAD_VERSION "(.*)"', (ROOT / "pythread.h").read_text())[1]
 
 
 def pythread(*args, cwd=PROGRAMS, env=None, tool=TOOL, **options):

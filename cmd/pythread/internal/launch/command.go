@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -21,9 +22,8 @@ type Command struct {
 	Args []string
 	// Linked is whether it is a native program that needs the library.
 	Linked bool
-	// python is the interpreter that it is or that its #! line names, and options what that gets.
-	python  string
-	options []string
+	// Python is the interpreter that it is or that its #! line names, or "".
+	Python string
 }
 
 var pythonName = regexp.MustCompile(`^python[0-9.]*[a-z]*(-dbg)?$`)
@@ -52,16 +52,36 @@ func Identify(args []string) (*Command, error) {
 		return nil, err
 	}
 	c := &Command{Path: path, Args: args, Linked: namesLibrary(path, elf.DT_NEEDED)}
-	words := append([]string{path}, args[1:]...)
-	if !isPython(path) {
-		words = interpreterLine(path)
-	}
-	if len(words) > 0 && isPython(words[0]) {
+	if isPython(path) {
+		c.Python = path
+	} else if words := interpreterLine(path); len(words) > 0 && isPython(words[0]) {
 		// If there is no such interpreter, starting the script will say so.
-		c.python, _ = LookPath(words[0])
-		c.options = words[1:]
+		c.Python, _ = LookPath(words[0])
 	}
 	return c, nil
+}
+
+// Mode names how the command gets the library. In the indirect mode, only programs that it starts use it.
+func (c *Command) Mode() string {
+	switch {
+	case c.Linked:
+		return "linked"
+	case c.Python != "":
+		return "preload"
+	default:
+		return "indirect"
+	}
+}
+
+// isStatic reports whether a file is a program that starts without the dynamic linker, which is
+// what reads LD_PRELOAD.
+func isStatic(path string) bool {
+	file, err := elf.Open(path)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	return !slices.ContainsFunc(file.Progs, func(segment *elf.Prog) bool { return segment.Type == elf.PT_INTERP })
 }
 
 // interpreterLine returns the words after a script's #!, less an env.
@@ -81,29 +101,4 @@ func interpreterLine(path string) []string {
 		words = words[1:]
 	}
 	return words
-}
-
-// isolatingOption returns the interpreter's option that keeps the tool's sitecustomize out, or "".
-func (c *Command) isolatingOption() string {
-	for i := 0; i < len(c.options); i++ {
-		letters, isOption := strings.CutPrefix(c.options[i], "-")
-		switch {
-		case letters == "-check-hash-based-pycs":
-			i++
-			continue
-		case !isOption || letters == "" || letters[0] == '-':
-			return ""
-		}
-		at := strings.IndexAny(letters, "IEScmWX")
-		switch {
-		case at < 0:
-		case letters[at] == 'c' || letters[at] == 'm':
-			return ""
-		case letters[at] != 'W' && letters[at] != 'X':
-			return "-" + letters[at:at+1]
-		case at == len(letters)-1:
-			i++ // its value is the next word
-		}
-	}
-	return ""
 }
