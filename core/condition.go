@@ -116,9 +116,10 @@ func (c *Condition) QuickNotify(self uint64) bool {
 	// One comparison for both questions: each branch is a tenth of the whole call.
 	waiting := uint64(c.line.length.Load())
 	if c.Lock != nil {
-		return waiting|^c.Lock.gate.state.Load()&held == 0
+		unlocked := ^c.Lock.gate.state.Load() & held
+		return waiting|unlocked == 0
 	}
-	return c.RLock != nil && waiting|(c.RLock.owner.Load()^self) == 0
+	return c.RLock != nil && waiting|(c.RLock.owner.Load()^self) == 0 // the xor is 0 for the owner
 }
 
 // Notify wakes the n longest waiting threads, or all if there are fewer.

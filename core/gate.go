@@ -91,14 +91,18 @@ func (g *gate) try(kind observe.Kind) bool {
 // acquire passes the gate, or returns TimedOut or Interrupted.
 func (g *gate) acquire(kind observe.Kind, timeout int64, interruptible bool) Status {
 	observe.Note(observe.Trying, kind, g.address())
-	if g.try(kind) {
-		return noteOutcome(OK, kind, g.address())
+	status := OK
+	if !g.try(kind) {
+		if timeout == 0 {
+			return TimedOut
+		}
+		noteWaiting(timeout, kind, g.address())
+		status = g.wait(kind, limitAfter(timeout, interruptible))
 	}
-	if timeout == 0 {
-		return TimedOut
+	if status == OK && timeout >= 0 {
+		observe.Note(observe.Bounded, kind, g.address())
 	}
-	noteWaiting(timeout, kind, g.address())
-	return noteOutcome(g.wait(kind, limitAfter(timeout, interruptible)), kind, g.address())
+	return noteOutcome(status, kind, g.address())
 }
 
 // open changes the state to next, whose value lets count more threads in, and wakes them.

@@ -26,6 +26,7 @@ func (g *gate) waitInLine(kind observe.Kind, rules *policy, l limit) Status {
 	return status
 }
 
+// reserve shuts out everyone but the head of the line.
 func (g *gate) reserve() {
 	for {
 		state := g.state.Load()
@@ -49,19 +50,16 @@ func (g *gate) tryAsHead(kind observe.Kind) (uint64, bool) {
 // waitAsHead competes with newcomers until its patience ends, then shuts them out.
 func (g *gate) waitAsHead(kind observe.Kind, rules *policy, l limit) Status {
 	if rules.patience > 0 {
-		patient := l.within(rules.patience)
-		if status := g.waitPatiently(kind, patient); status != TimedOut || patient == l {
+		patience := l.within(rules.patience)
+		status := g.waitPatiently(kind, patience)
+		onlyPatienceEnded := status == TimedOut && patience.deadline < l.deadline
+		if !onlyPatienceEnded {
 			return status
 		}
 		g.reserve()
 	}
-	if spin, worthwhile := startSpin(l); worthwhile {
-		for ok := true; ok; ok = spin.pause(1) {
-			if _, admitted := g.tryAsHead(kind); admitted {
-				spin.succeeded()
-				return OK
-			}
-		}
+	if g.pollAsHead(kind, l) {
+		return OK
 	}
 	for status := OK; ; {
 		state, admitted := g.tryAsHead(kind)
@@ -75,6 +73,23 @@ func (g *gate) waitAsHead(kind observe.Kind, rules *policy, l limit) Status {
 	}
 }
 
+// pollAsHead spins for a gate that is reserved for the caller, and reports whether it passed.
+func (g *gate) pollAsHead(kind observe.Kind, l limit) bool {
+	spin, worthwhile := startSpin(l)
+	if !worthwhile {
+		return false
+	}
+	for {
+		if _, admitted := g.tryAsHead(kind); admitted {
+			spin.succeeded()
+			return true
+		}
+		if !spin.pause(1) {
+			return false
+		}
+	}
+}
+
 // napTime, in nanoseconds, is how long the head leaves a busy gate alone.
 const napTime = 50_000
 
@@ -83,22 +98,26 @@ const napTime = 50_000
 // To wake the head costs a releaser as much as a thousand passes, and is wasted if the gate is
 // taken again at once. So a head that is being overtaken asks for no wake, and naps instead.
 func (g *gate) waitPatiently(kind observe.Kind, l limit) Status {
-	for status, woken := OK, false; ; {
+	status, wokenInVain := OK, false
+	for {
 		state := g.state.Load()
 		_, open := admit(kind, state)
-		calm := status != OK || g.stays(kind, open)
-		if open && calm {
-			if state, open = g.tryAsHead(kind); open {
+		lastChance := status != OK
+		busy := !lastChance && !g.stays(kind, open)
+		if open && !busy {
+			var admitted bool
+			if state, admitted = g.tryAsHead(kind); admitted {
 				return OK
 			}
 		}
-		if status != OK {
+		switch {
+		case lastChance:
 			return status
-		}
-		if woken = calm && !woken; woken {
-			status = g.sleepAsHead(state, l)
-		} else {
-			status = g.nap(state, l)
+		case busy || wokenInVain:
+			status, wokenInVain = g.nap(state, l), false
+		default:
+			// If the next look does not let this thread in, it has been overtaken.
+			status, wokenInVain = g.sleepAsHead(state, l), true
 		}
 	}
 }
@@ -115,6 +134,7 @@ func (g *gate) sleepAsHead(state uint64, l limit) Status {
 	return status
 }
 
+// nap sleeps for napTime at most, and asks for no wake.
 func (g *gate) nap(state uint64, l limit) Status {
 	status, _ := l.within(napTime).sleep(headWord(g.address()), uint32(state>>32))
 	if status == Interrupted {
@@ -133,11 +153,11 @@ func (g *gate) leaveLine(w *Waiter, rules *policy) {
 	wasHead := g.line.first == ccall.Address(w)
 	g.line.withdraw(w)
 	if wasHead {
-		leftBehind := headAsleep
+		headsBits := headAsleep
 		if rules.patience > 0 || g.line.first == 0 {
-			leftBehind |= reservationMask
+			headsBits |= reservationMask
 		}
-		g.state.And(^leftBehind)
+		g.state.And(^headsBits)
 		if g.line.first != 0 {
 			// Under the guard, because the successor may leave as soon as that is free.
 			successor = waiterAt(g.line.first).decide(granted)

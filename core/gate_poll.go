@@ -34,7 +34,8 @@ func (g *gate) poll(kind observe.Kind, l limit) pollResult {
 	retreat := uint32(firstRetreat)
 	for rounds := uint32(1); worthwhile && spin.pause(rounds); {
 		state := g.state.Load()
-		switch _, open := admit(kind, state); {
+		_, open := admit(kind, state)
+		switch {
 		case reserved(state):
 			return stillShut
 		case !open:

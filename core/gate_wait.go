@@ -50,11 +50,18 @@ func (g *gate) sleepInCrowd(kind observe.Kind, l limit) Status {
 			break
 		}
 	}
-	countedIn := g.line.addBystander()
+	joinedIn := g.line.joinCrowd()
 	status, slept := l.sleep(crowdWord(g.address()), uint32(state|crowdAsleep))
-	othersWait := g.line.dropBystander(countedIn)
-	switch answers := slept && othersWait; {
-	case answers && g.leaveCrowd(kind), !answers && g.try(kind):
+	othersWait := g.line.leaveCrowd(joinedIn)
+
+	var admitted bool
+	if slept && othersWait {
+		admitted = g.tryAndRelay(kind)
+	} else {
+		admitted = g.try(kind)
+	}
+	switch {
+	case admitted:
 		return OK
 	case status != OK:
 		return status
@@ -65,12 +72,12 @@ func (g *gate) sleepInCrowd(kind observe.Kind, l limit) Status {
 	}
 }
 
-// leaveCrowd passes the gate if it can, and reports whether it did.
+// tryAndRelay is try for a thread that was woken from the crowd while others may sleep on.
 //
 // The release that woke this thread cleared crowdAsleep for all who sleep there, so this thread
 // answers for the rest: it wakes the next if the value has room for one, and else sets the bit
 // again. A thread that waited alone skips this, which saves the next release a system call.
-func (g *gate) leaveCrowd(kind observe.Kind) bool {
+func (g *gate) tryAndRelay(kind observe.Kind) bool {
 	for {
 		state := g.state.Load()
 		next, admitted := admitNewcomer(kind, state)

@@ -22,11 +22,14 @@ const (
 	guardPolls      = 8
 )
 
+// minusOne is how an unsigned atomic subtracts.
+const minusOne = ^uint32(0)
+
 // line is a queue of waiters in arrival order. Nothing that must be safe in a signal handler
 // uses one, because the handler's own thread might hold the guard.
 type line struct {
 	guard  atomics.Uint32
-	length atomics.Uint32 // counts the bystanders too
+	length atomics.Uint32 // counts a gate's crowd too
 	first  uintptr        // of a ring, linked both ways
 }
 
@@ -78,18 +81,21 @@ func (q *line) count() uint32 {
 	return length
 }
 
-// addBystander counts a thread that waits outside the line, as a gate's crowd does. It takes the
-// guard so that the count is this generation's, and returns that generation.
-func (q *line) addBystander() uint16 {
+// joinCrowd counts a thread that sleeps in a gate's crowd, outside the line. It takes the guard
+// so that the count is this generation's, and returns that generation.
+func (q *line) joinCrowd() uint16 {
 	q.lock()
 	q.length.Add(1)
 	q.unlock()
 	return generation
 }
 
-// dropBystander undoes addBystander, and reports whether anyone else may be waiting.
-func (q *line) dropBystander(countedIn uint16) bool {
-	return countedIn != generation || q.length.Add(^uint32(0)) != 0
+// leaveCrowd undoes joinCrowd, and reports whether anyone else may be waiting.
+func (q *line) leaveCrowd(joinedIn uint16) bool {
+	if joinedIn != generation {
+		return true // the thread forked in a signal handler, and its count stayed with the parent
+	}
+	return q.length.Add(minusOne) != 0
 }
 
 // forget empties the line without a look at its waiters. No other thread may be using it.
@@ -131,7 +137,7 @@ func (q *line) withdraw(w *Waiter) bool {
 	w.queued = false
 	waiterAt(w.prev).next = w.next
 	waiterAt(w.next).prev = w.prev
-	q.length.Add(^uint32(0))
+	q.length.Add(minusOne)
 	if w.next == ccall.Address(w) {
 		q.first = 0
 	} else if q.first == ccall.Address(w) {

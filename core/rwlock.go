@@ -33,6 +33,7 @@ func (rw *RWLock) QuickAcquireRead() bool {
 // QuickReleaseRead leaves the readers if nobody waits.
 func (rw *RWLock) QuickReleaseRead() bool {
 	state := rw.gate.state.Load()
+	// With no reader the subtraction wraps, and a waiter's bits lie above tooManyReaders.
 	return state-reader < tooManyReaders && rw.gate.state.CompareAndSwap(state, state-reader)
 }
 
@@ -81,8 +82,13 @@ func (rw *RWLock) ReleaseRead() Status {
 		if !noted {
 			observe.Note(observe.Releasing, observe.ReadLock, rw.gate.address())
 		}
-		if readers == 1 && rw.gate.open(state, state-reader, 1) ||
-			readers > 1 && rw.gate.state.CompareAndSwap(state, state-reader) {
+		var released bool
+		if readers == 1 {
+			released = rw.gate.open(state, state-reader, 1)
+		} else {
+			released = rw.gate.state.CompareAndSwap(state, state-reader)
+		}
+		if released {
 			return OK
 		}
 	}

@@ -38,6 +38,7 @@ func (s *Semaphore) Reinit() { s.gate.reset(observe.Semaphore, s.Value()*unit) }
 // QuickAcquire takes a permit if there is one and no reservation.
 func (s *Semaphore) QuickAcquire() bool {
 	state := s.gate.state.Load()
+	// With no permit the subtraction wraps, and a reservation lies above valueMask.
 	return state-unit < valueMask && s.gate.state.CompareAndSwap(state, state-unit)
 }
 
