@@ -84,6 +84,7 @@ func TestPlantedFaultsAreEachNamed(t *testing.T) {
 	assertFault(t, err, "a package initialiser", "faulty.init")
 	assertFault(t, err, "never initialised", "faulty.ReadForeign", "syscall.Stdin")
 	assertFault(t, err, "through ABI0", "faulty.CallAssembly", "faulty.assembly")
+	assertFault(t, err, "a use of the goroutine", "faulty.PinProcessor", "sync.runtime_procPin")
 	assertFault(t, err, "cgo's pointer check", "pythread_planted_pointer")
 	if *archFlag == "arm64" {
 		assertFault(t, err, "a frame of over 240 bytes", "pythread_planted", "faulty.FillStack")

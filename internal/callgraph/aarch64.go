@@ -2,6 +2,7 @@ package callgraph
 
 import (
 	"encoding/binary"
+	"regexp"
 	"slices"
 
 	"golang.org/x/arch/arm64/arm64asm"
@@ -12,6 +13,7 @@ type a64Word uint32
 
 const (
 	a64StackPointer = 31
+	a64Goroutine    = 28
 	// a64FrameScratch is where Go's prologue computes a large frame's address.
 	a64FrameScratch = 20
 	a64PageSize     = 4096
@@ -47,6 +49,19 @@ func (b *body) noteFrame(w a64Word) {
 			b.frameBelowStack = true
 		}
 	}
+}
+
+// a64NamesGoroutine matches the register in arm64asm's text, which covers every kind of operand.
+var a64NamesGoroutine = regexp.MustCompile(`\b[XW]28\b`)
+
+func a64UsesGoroutine(inst arm64asm.Inst, w a64Word) bool {
+	if inst.Op == 0 { // an atomic, whose address is in the usual place
+		return w.base() == a64Goroutine
+	}
+	offset, _ := w.offset()
+	readsStackGuard := inst.Op == arm64asm.LDR && w.base() == a64Goroutine &&
+		offset == stackGuardOffset && w.destination() != a64Goroutine
+	return !readsStackGuard && a64NamesGoroutine.MatchString(inst.String())
 }
 
 // a64Pages follows, in the order of the text, which registers hold the result of an adrp.
@@ -93,6 +108,7 @@ func decodeAArch64(function *symbol, code []byte) (b body) {
 		}
 		const readThreadPointer = 0xd53bd040 // mrs xt, tpidr_el0
 		b.usesTLS = b.usesTLS || w&^31 == readThreadPointer
+		b.usesGoroutine = b.usesGoroutine || a64UsesGoroutine(inst, w)
 		b.callsIndirectly = b.callsIndirectly || inst.Op == arm64asm.BLR
 		b.jumpsIndirectly = b.jumpsIndirectly || inst.Op == arm64asm.BR
 		b.empty = b.empty || inst.Op == arm64asm.RET && !busy

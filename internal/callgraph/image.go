@@ -13,6 +13,9 @@ import (
 
 const wordSize = 8
 
+// stackGuardOffset is the place in a goroutine of the word that each prologue compares.
+const stackGuardOffset = 2 * wordSize
+
 // symbol is a function or a variable.
 type symbol struct {
 	name          string
@@ -32,6 +35,8 @@ type body struct {
 
 	callsIndirectly, jumpsIndirectly bool
 	usesTLS                          bool
+	// usesGoroutine is whether it touches the goroutine register, other than to read the stack guard.
+	usesGoroutine bool
 	// empty is whether it returns at once.
 	empty bool
 

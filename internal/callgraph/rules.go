@@ -94,6 +94,9 @@ func (w *walk) checkGo(n *node, hasJumpTable bool) {
 	if n.usesTLS {
 		w.fail(n.chain(), "a load of the goroutine from thread-local storage, which is empty")
 	}
+	if n.usesGoroutine {
+		w.fail(n.chain(), "a use of the goroutine, whose stand-in has only a stack guard")
+	}
 	if n.callsIndirectly && n.name != gateway || n.jumpsIndirectly && !hasJumpTable {
 		w.fail(n.chain(), "an indirect call (a func value or an interface), which cannot be checked")
 	}

@@ -3,6 +3,7 @@ package callgraph
 import (
 	"bytes"
 	"fmt"
+	"slices"
 
 	"golang.org/x/arch/x86/x86asm"
 )
@@ -59,9 +60,27 @@ func decodeX86(function *symbol, code []byte) (body, error) {
 		_, direct := inst.Args[0].(x86asm.Rel)
 		b.callsIndirectly = b.callsIndirectly || inst.Op == x86asm.CALL && !direct
 		b.jumpsIndirectly = b.jumpsIndirectly || inst.Op == x86asm.JMP && !direct
+		b.usesGoroutine = b.usesGoroutine || x86UsesGoroutine(inst.Inst)
 		b.frame += x86StackGrowth(inst.Inst)
 	}
 	return b, err
+}
+
+func x86UsesGoroutine(inst x86asm.Inst) bool {
+	isGoroutine := func(r x86asm.Reg) bool {
+		return r == x86asm.R14 || r == x86asm.R14L || r == x86asm.R14W || r == x86asm.R14B
+	}
+	return slices.ContainsFunc(inst.Args[:], func(arg x86asm.Arg) bool {
+		switch arg := arg.(type) {
+		case x86asm.Reg:
+			return isGoroutine(arg)
+		case x86asm.Mem:
+			checksStack := inst.Op == x86asm.CMP && arg.Index == 0 && arg.Disp == stackGuardOffset
+			return (isGoroutine(arg.Base) || isGoroutine(arg.Index)) && !checksStack
+		default:
+			return false
+		}
+	})
 }
 
 func x86StackGrowth(inst x86asm.Inst) uint64 {

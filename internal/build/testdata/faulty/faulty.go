@@ -1,7 +1,10 @@
 // Package faulty breaks one rule of the direct build in each function.
 package faulty
 
-import "syscall"
+import (
+	"syscall"
+	_ "unsafe" // for go:linkname
+)
 
 var (
 	numbers  [4]int
@@ -59,3 +62,11 @@ func CallAssembly() int {
 }
 
 func assembly()
+
+// PinProcessor reaches a runtime function under another package's name.
+//
+//go:noinline
+func PinProcessor() int { return procPin() }
+
+//go:linkname procPin sync.runtime_procPin
+func procPin() int

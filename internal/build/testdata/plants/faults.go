@@ -12,6 +12,7 @@ import (
 func pythread_planted(n C.int) C.int {
 	faulty.StorePointer()
 	faulty.Defer()
+	faulty.PinProcessor()
 	return C.int(faulty.Index(int(n)) + faulty.CallFuncValue() + faulty.Recurse(int(n)) +
 		faulty.FillStack(int(n)) + faulty.ReadComputed() + faulty.ReadForeign() + faulty.CallAssembly())
 }
