@@ -26,7 +26,8 @@ set(go_cc "${CMAKE_C_COMPILER}")
 if(go_cc MATCHES " ")
   set(go_cc "'${go_cc}'")
 endif()
-string(APPEND go_cc "${CMAKE_C_COMPILER_ARG1}")
+# The arguments start with a space if they came from CC, and without one if from a list.
+string(STRIP "${go_cc} ${CMAKE_C_COMPILER_ARG1}" go_cc)
 
 set(build_flags -os=${go_os} -arch=${go_arch} "-cc=${go_cc}")
 if(PYTHREAD_HOSTED)

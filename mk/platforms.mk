@@ -27,7 +27,7 @@ need_package = $(call need,$(1),On Debian: apt-get install $(2))
 # STRICT=1 compiles the library's C with -Wall -Wextra -Werror. The search for Go is
 # part of the recipe, because sudo make install, with nothing to build, often has no Go on PATH.
 define BUILD_LIBRARY :=
-@$(call need,$(GO),Install Go 1.26 from https://go.dev/dl/ and put it on PATH.)
+@$(call need,$(GO),Install Go 1.26 or later from https://go.dev/dl/ and put it on PATH.)
 $(BUILD_LIBRARY)$(if $(STRICT), -strict)
 endef
 

@@ -101,7 +101,8 @@ func TestAddSubdirectory(t *testing.T) {
 	t.Parallel()
 	source := newRepository(t)
 	write(t, filepath.Join(source, "../go.work"), "go 1.26\n") // of the project that vendors it
-	options := []string{"-DSUBDIRECTORY=" + source, buildOption()}
+	compilerWithArguments := "-DCMAKE_C_COMPILER=cc;-pipe;-fno-common"
+	options := []string{"-DSUBDIRECTORY=" + source, buildOption(), compilerWithArguments}
 	if _, err := exec.LookPath("ninja"); err == nil {
 		options = append(options, "-GNinja")
 	}

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 )
@@ -107,8 +106,8 @@ func (t target) compile(library string) error {
 	if t.overlay != "" {
 		args = append(args, "-overlay="+t.overlay)
 	}
-	command := exec.Command("go", append(args, ".")...)
-	command.Env = append(os.Environ(), "CGO_ENABLED=1", "GOOS="+t.os, "GOARCH="+t.arch,
+	command := goCommand(t.goEnv.toolchain, append(args, ".")...)
+	command.Env = append(command.Env, "CGO_ENABLED=1", "GOOS="+t.os, "GOARCH="+t.arch,
 		"CC="+t.compiler(root), "CGO_CFLAGS="+strings.Join(append(t.cFlags(), inputs), " "),
 		// A user's -race, -cover, -gcflags or -tags is meant for other programs. An empty value
 		// would let go env -w through.

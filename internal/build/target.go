@@ -1,23 +1,10 @@
 package main
 
 import (
-	"encoding/json"
-	"errors"
 	"fmt"
-	"os"
 	"os/exec"
-	"regexp"
-	"slices"
 	"strings"
 )
-
-// verifiedGo lists the releases whose calling convention and cgo output the direct build is
-// known to match. docs/design.md says how to add one.
-var verifiedGo = []string{"go1.26"}
-
-// goRelease matches a released Go, with whatever experiments or vendor's note follow its number.
-// A release candidate or a development version does not match.
-var goRelease = regexp.MustCompile(`^(go\d+\.\d+)\.\d+($|[ -])`)
 
 // platform is what the build knows of a supported GOOS/GOARCH.
 type platform struct {
@@ -44,28 +31,6 @@ type target struct {
 	goEnv    goEnv
 }
 
-// goEnv is the go command's settings, from the environment or from go env -w.
-type goEnv struct {
-	Version  string `json:"GOVERSION"`
-	HostOS   string `json:"GOHOSTOS"`
-	HostArch string `json:"GOHOSTARCH"`
-	CC       string `json:"CC"`
-	CFlags   string `json:"CGO_CFLAGS"`
-}
-
-func readGoEnv() (env goEnv, _ error) {
-	command := exec.Command("go", "env", "-json", "GOVERSION", "GOHOSTOS", "GOHOSTARCH", "CC", "CGO_CFLAGS")
-	command.Stderr = os.Stderr
-	output, err := command.Output()
-	if errors.Is(err, exec.ErrNotFound) {
-		return env, fmt.Errorf("there is no go command on PATH. Install %s from https://go.dev/dl/", verifiedGo[0])
-	}
-	if err != nil {
-		return env, fmt.Errorf("go env: %w", err)
-	}
-	return env, json.Unmarshal(output, &env)
-}
-
 // resolve fills in what the flags left open, or says why the target cannot be built.
 func (t *target) resolve() error {
 	p, supported := platforms[t.os+"/"+t.arch]
@@ -75,21 +40,15 @@ func (t *target) resolve() error {
 	}
 	t.hosted = t.hosted || !p.direct
 	var err error
-	if t.goEnv, err = readGoEnv(); err != nil {
+	if t.goEnv, err = readGoEnv(""); err != nil {
 		return err
 	}
 	if !t.hosted && !verified(t.goEnv.Version) {
-		return fmt.Errorf("the direct build is verified with the releases of %s, and this is %s. "+
-			"Use one of those (GOTOOLCHAIN=%s.0 fetches it), or ask for the slower hosted build: "+
-			"make BUILD=hosted, or cmake -DPYTHREAD_HOSTED=ON",
-			strings.Join(verifiedGo, ", "), t.goEnv.Version, verifiedGo[0])
+		if t.goEnv, err = switchToVerifiedGo(t.goEnv.Version); err != nil {
+			return err
+		}
 	}
 	return t.findCompiler(p)
-}
-
-func verified(goVersion string) bool {
-	release := goRelease.FindStringSubmatch(goVersion)
-	return release != nil && !strings.Contains(goVersion, "devel") && slices.Contains(verifiedGo, release[1])
 }
 
 func (t *target) findCompiler(p platform) error {

@@ -13,18 +13,44 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-// pretendGoIs puts a go command first on PATH that only reports its settings.
-func pretendGoIs(t *testing.T, version string) {
+// pretendGoIs puts a go command first on PATH that only reports its settings, and the toolchain
+// that a build would use. It can switch to the toolchains that are listed.
+func pretendGoIs(t *testing.T, version string, obtainable ...string) {
 	folder := t.TempDir()
-	script := fmt.Sprintf("#!/bin/sh\necho '{\"GOVERSION\": %q, \"GOHOSTOS\": \"linux\", "+
-		"\"GOHOSTARCH\": %q, \"CC\": \"cc\"}'\n", version, runtime.GOARCH)
+	script := fmt.Sprintf(`#!/bin/sh
+case $GOTOOLCHAIN in
+local) version=%q ;;
+%s) version=$GOTOOLCHAIN ;;
+*) echo "go: download $GOTOOLCHAIN: toolchain not available" >&2; exit 1 ;;
+esac
+[ "$1" = build ] && echo "$version" >%q && exit 1
+echo '{"GOVERSION": "'"$version"'", "GOHOSTOS": "linux", "GOHOSTARCH": %q, "CC": "cc"}'
+`, version, strings.Join(append(obtainable, "none"), "|"), filepath.Join(folder, "built-with"), runtime.GOARCH)
 	require.NoError(t, os.WriteFile(filepath.Join(folder, "go"), []byte(script), 0o755))
 	t.Setenv("PATH", folder+string(os.PathListSeparator)+os.Getenv("PATH"))
+	t.Setenv("GOTOOLCHAIN", "local")
 }
 
-func TestAnUnverifiedGoIsPointedToTheHostedBuild(t *testing.T) {
+// builtWith returns the toolchain with which the pretended go command was asked to build.
+func builtWith(t *testing.T) string {
+	record, err := os.ReadFile(filepath.Join(filepath.SplitList(os.Getenv("PATH"))[0], "built-with"))
+	require.NoError(t, err)
+	return strings.TrimSpace(string(record))
+}
+
+func TestALaterGoSwitchesToAVerifiedOne(t *testing.T) {
+	for _, obtainable := range verifiedGo {
+		t.Run(obtainable, func(t *testing.T) {
+			pretendGoIs(t, "go1.99.0", obtainable)
+			assert.ErrorContains(t, build(linux(), output(t)), "go build")
+			assert.Equal(t, obtainable, builtWith(t))
+		})
+	}
+}
+
+func TestAnUnverifiedGoThatCannotSwitchIsPointedToTheHostedBuild(t *testing.T) {
 	for _, version := range []string{
-		"go1.27.0", "go1.25.4", "go1.260.1", "go1.26rc1", "go1.27.1-X:nodwarf5", "",
+		"go1.28.0", "go1.25.4", "go1.2.2", "go1.260.1", "go1.26rc1", "go1.28.1-X:nodwarf5", "",
 		"devel go1.26-0123abc Mon Sep 1 10:00:00 2025 +0000",
 		"go1.26-devel_0123abc Mon Sep 1 10:00:00 2025 +0000",
 		"go1.26.1-devel_0123abc",
@@ -34,6 +60,7 @@ func TestAnUnverifiedGoIsPointedToTheHostedBuild(t *testing.T) {
 			library := output(t)
 			err := build(linux(), library)
 			assert.ErrorContains(t, err, "and this is "+version+".")
+			assert.ErrorContains(t, err, "toolchain not available")
 			assert.ErrorContains(t, err, "make BUILD=hosted")
 			assert.NoFileExists(t, library)
 
@@ -46,13 +73,14 @@ func TestAnUnverifiedGoIsPointedToTheHostedBuild(t *testing.T) {
 
 func TestEveryReleaseOfAVerifiedGoGetsTheDirectBuild(t *testing.T) {
 	for _, version := range []string{
-		"go1.26.0", "go1.26.12", "go1.26.3-X:nodwarf5", "go1.26.3 X:jsonv2", "go1.26.3 (Red Hat 1.26.3-1.el9)",
+		"go1.27.0", "go1.26.0", "go1.26.12", "go1.26.3-X:nodwarf5", "go1.26.3 X:jsonv2", "go1.26.3 (Red Hat 1.26.3-1.el9)",
 	} {
 		t.Run(version, func(t *testing.T) {
 			pretendGoIs(t, version)
 			direct := linux()
 			assert.NoError(t, direct.resolve())
 			assert.False(t, direct.hosted)
+			assert.Equal(t, version, direct.goEnv.Version)
 		})
 	}
 }

@@ -7,8 +7,8 @@
 #include <pythread.h>
 #include <pythread/pythread_sync.h>
 
-#if __has_include(<entry.h>)
-#error "the library's private headers are on the include path"
+#if __has_include(<entry.c>)
+#error "the library's source tree is on the include path"
 #endif
 
 static pythread_event started = PYTHREAD_EVENT_INIT;
