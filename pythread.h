@@ -118,7 +118,8 @@ PyThread_type_lock PyThread_allocate_lock(void);
 /* Frees a lock, locked or not. NULL is ignored. */
 void PyThread_free_lock(PyThread_type_lock lock);
 
-/* Returns 1 with the lock held. With NOWAIT_LOCK, returns 0 instead of waiting. */
+/* Returns 1 with the lock held. With WAIT_LOCK it waits for as long as that takes, whatever signals
+ * arrive; with NOWAIT_LOCK it returns 0 instead of waiting. NULL gives 0. */
 int PyThread_acquire_lock(PyThread_type_lock lock, int waitflag);
 
 /* Waits for ever if microseconds is below 0, only tries if it is 0, and else waits until that
@@ -129,8 +130,9 @@ int PyThread_acquire_lock(PyThread_type_lock lock, int waitflag);
 PyLockStatus PyThread_acquire_lock_timed(PyThread_type_lock lock, PY_TIMEOUT_T microseconds,
                                          int intr_flag);
 
-/* Safe in a signal handler. The thread that gets the lock may free it at once, even before this
- * call returns. An unlocked lock, or NULL, is left as it is. */
+/* Unlocks the lock, whichever thread locked it. Safe in a signal handler. The thread that gets the
+ * lock may free it at once, even before this call returns. An unlocked lock, or NULL, is left as it
+ * is. */
 void PyThread_release_lock(PyThread_type_lock lock);
 
 /* In the child of a fork, stores a new, unlocked lock in *lock. As in CPython, the old one is
@@ -139,37 +141,50 @@ int _PyThread_at_fork_reinit(PyThread_type_lock *lock);
 
 /* ---- Threads ---- */
 
-/* Optional: the library is ready when it is loaded. */
+/* Need not be called: the library is ready when it is loaded. */
 void PyThread_init_thread(void);
 
 /* Runs func(arg) on a new thread that cleans up after itself. Returns the ident that the thread
  * will see, or PYTHREAD_INVALID_THREAD_ID. */
 unsigned long PyThread_start_new_thread(void (*func)(void *), void *arg);
 
-/* Runs func(arg) on a new thread. Returns 0 or -1. Give the handle, once, to one of the next
- * two functions, which return 0 or the system's error number. */
+/* Runs func(arg) on a new thread, stores its ident and its handle, and returns 0. Returns -1 if the
+ * system has no thread to give, or if func, ident or handle is NULL. Give the handle, once, to
+ * PyThread_join_thread or PyThread_detach_thread. */
 int PyThread_start_joinable_thread(void (*func)(void *), void *arg, PyThread_ident_t *ident,
                                    PyThread_handle_t *handle);
+
+/* Waits for the thread to end, and uses up its handle. Returns 0 or the system's error number. Like
+ * pthread_join it is a cancellation point, and a cancelled caller runs its destructors. */
 int PyThread_join_thread(PyThread_handle_t handle);
+
+/* Lets the thread clean up after itself, and uses up its handle. Returns 0 or the system's error
+ * number. */
 int PyThread_detach_thread(PyThread_handle_t handle);
 
-/* Ends the calling thread. */
+/* Ends the calling thread. With glibc this runs its cleanup handlers and C++ destructors, as
+ * pthread_exit does, but does not abort the process if memory or descriptors have run out. */
 PYTHREAD_NORETURN void PyThread_exit_thread(void);
 
-/* Puts the calling thread to sleep for good. The process can still exit. */
+/* Puts the calling thread to sleep for good. The process can still exit, and the thread can be
+ * cancelled. */
 PYTHREAD_NORETURN void PyThread_hang_thread(void);
 
 /* A number for the calling thread, never 0. It may be reused after the thread has ended. */
 unsigned long PyThread_get_thread_ident(void);
+
+/* The same number as PyThread_get_thread_ident, in a type that is wide enough on every platform. */
 PyThread_ident_t PyThread_get_thread_ident_ex(void);
 
 /* The kernel's number for the calling thread, as top and gdb show it. */
 unsigned long PyThread_get_thread_native_id(void);
 
-/* The stack size of threads started from now on, for the whole process. 0 is the platform's
- * default. Setting returns -1, and changes nothing, for a size under 32 KiB or one that the
- * platform refuses. */
+/* The size that PyThread_set_stacksize last accepted, or 0 for the platform's default. */
 size_t PyThread_get_stacksize(void);
+
+/* Sets the stack size of threads started from now on, for the whole process, and returns 0. A size
+ * of 0 is the platform's default. Returns -1, and changes nothing, for a size under 32 KiB or one
+ * that the platform refuses. */
 int PyThread_set_stacksize(size_t size);
 
 /* ---- Thread-specific storage ----
@@ -189,22 +204,38 @@ void PyThread_tss_free(Py_tss_t *key);
 /* Returns 0, or -1 if the system has no key left. A created key stays as it is, and threads that
  * race to create one get the same. A new key reads NULL in every thread. */
 int PyThread_tss_create(Py_tss_t *key);
+
+/* Returns 1 if the key has been created and not deleted since, and else 0. */
 int PyThread_tss_is_created(Py_tss_t *key);
 
 /* Forgets every thread's value. The key may be created again. No thread may be using it. */
 void PyThread_tss_delete(Py_tss_t *key);
 
-/* The calling thread's value. Setting returns 0 or -1. A key that is not created reads NULL and
- * cannot be set. */
+/* Sets the calling thread's value and returns 0. Returns -1 if the key is not created or memory ran
+ * out. Nothing frees the value when the thread ends. */
 int PyThread_tss_set(Py_tss_t *key, void *value);
+
+/* Returns the calling thread's value, or NULL if it has set none or the key is not created. */
 void *PyThread_tss_get(Py_tss_t *key);
 
-/* The older keys, which CPython has deprecated. Creating and setting return -1 on failure. */
+/* ---- The older keys, which CPython has deprecated ---- */
+
+/* Returns a new key that reads NULL in every thread, or -1 if the system has none left. */
 int PyThread_create_key(void);
+
+/* Gives a key back. No thread may be using it. A negative key is ignored. */
 void PyThread_delete_key(int key);
+
+/* Sets the calling thread's value, in place of any earlier one. Returns 0 or -1. */
 int PyThread_set_key_value(int key, void *value);
+
+/* Returns the calling thread's value, or NULL if it has set none. */
 void *PyThread_get_key_value(int key);
+
+/* Sets the calling thread's value to NULL. */
 void PyThread_delete_key_value(int key);
+
+/* Does nothing, because keys survive a fork. */
 void PyThread_ReInitTLS(void);
 
 #ifdef __cplusplus
