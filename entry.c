@@ -1,5 +1,5 @@
 /* The functions of pythread.h that have a part in C, for one of these reasons:
- *   - it runs user code, under which no Go frame may lie;
+ *   - it runs user code, or its thread may end in it, and unwinding cannot pass a Go frame;
  *   - it returns a pointer, which cgo would have the runtime check;
  *   - libc does all the work.
  * Those that take and release a lock are in internal/direct. */
@@ -7,6 +7,7 @@
 #include "internal/cpython/cpython.h"
 #include "internal/direct/quick.h"
 #include "internal/osthread/native.h"
+#include "internal/osthread/osthread.h"
 #include "pythread_sync.h"
 
 #include <stdlib.h>
@@ -69,8 +70,12 @@ int PyThread_start_joinable_thread(void (*func)(void *), void *arg, PyThread_ide
     return go_start_joinable_thread(func, arg, ident, handle);
 }
 
+int PyThread_join_thread(PyThread_handle_t handle) {
+    return (int)osthread_join(handle);
+}
+
 void PyThread_exit_thread(void) {
-    native_exit_thread();
+    osthread_exit();
 }
 
 void PyThread_hang_thread(void) {

@@ -108,11 +108,6 @@ func PyThread_detach_thread(handle C.PyThread_handle_t) C.int {
 	return C.int(osthread.Detach(uintptr(handle)))
 }
 
-//export PyThread_join_thread
-func PyThread_join_thread(handle C.PyThread_handle_t) C.int {
-	return C.int(osthread.Join(uintptr(handle)))
-}
-
 //export PyThread_get_thread_native_id
 func PyThread_get_thread_native_id() C.ulong { return C.ulong(osthread.NativeID()) }
 

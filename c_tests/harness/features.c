@@ -26,6 +26,7 @@ struct subject describe_library(const char *version, const char *policy) {
         lacks(SINGLE_STEP,
               "in the hosted build, a trap's handler would run on a goroutine's stack");
         lacks(QUIET_HOST, "the hosted build starts the Go runtime");
+        lacks(SECCOMP, "the hosted build's Go runtime aborts if a futex is refused");
         lacks(RLIMITS, "the hosted build's Go runtime aborts at a resource limit");
     }
     if (strcmp(policy, "barging") == 0)

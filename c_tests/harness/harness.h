@@ -42,6 +42,7 @@ enum feature {
     JOINABLE_THREADS = 1 << 12,
     AT_FORK_REINIT = 1 << 13,
     FORK_DURING_THREAD_START = 1 << 14,
+    SECCOMP = 1 << 15,
 };
 
 /* Has the cases that need any of these features skipped. Call it only for a known fact about a

@@ -25,6 +25,7 @@ void os_describe(void) {
     if (*emulator()) {
         lacks(RLIMITS, "an emulator does not pass on memory limits");
         lacks(PROC_VIEW, "/proc describes the emulator");
+        lacks(SECCOMP, "an emulator does not pass on a filter of system calls");
         lacks(FORK_DURING_THREAD_START, "qemu 7.2 hangs in such a child, whatever the program");
     }
 #if !defined(__x86_64__) || !defined(__GLIBC__)

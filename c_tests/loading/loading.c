@@ -4,6 +4,7 @@
 
 #include <dlfcn.h>
 #include <errno.h>
+#include <link.h>
 #include <unistd.h>
 
 enum { MIB = 1 << 20, ULIMIT_V = 256 * MIB, MOST_ADDED = 4 * 1000 * 1000 };
@@ -79,6 +80,17 @@ CASE(dlopen_adds_under_4_mb_of_address_space, DLOPEN | QUIET_HOST | PROC_VIEW) {
 CASE(dlopen_works_under_ulimit_v_262144, DLOPEN | RLIMITS) {
     os_limit_address_space(ULIMIT_V);
     use_on_a_thread_too(load());
+}
+
+static int is_libgcc(struct dl_phdr_info *library, size_t size, void *unused) {
+    (void)size, (void)unused;
+    return strstr(library->dlpi_name, "libgcc_s") != NULL;
+}
+
+/* The first copy to be loaded is the only one, and a plugin may need a newer one of its own. */
+CASE(dlopen_does_not_choose_the_hosts_libgcc, DLOPEN) {
+    use_on_a_thread_too(load());
+    CHECK(!dl_iterate_phdr(is_libgcc, NULL));
 }
 
 static int errno_at_start;

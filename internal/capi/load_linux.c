@@ -3,7 +3,6 @@
 #include "../cpython/cpython.h"
 #include "_cgo_export.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <pthread.h>
 
@@ -18,11 +17,6 @@ __attribute__((constructor)) static void load(void) {
 #ifdef PYTHREAD_DIRECT
     go_load();
     pthread_atfork(NULL, NULL, go_after_fork);
-#endif
-#ifdef __GLIBC__
-    /* pthread_exit opens this on first use, and aborts if descriptors or memory have run out. */
-    if (!dlopen("libgcc_s.so.1", RTLD_NOW))
-        dlerror();
 #endif
     errno = saved;
 }

@@ -24,10 +24,6 @@ static inline int native_key_set(unsigned long key, void *value) {
     return pthread_setspecific((pthread_key_t)key, value) == 0 ? 0 : -1;
 }
 
-__attribute__((noreturn)) static inline void native_exit_thread(void) {
-    pthread_exit(NULL);
-}
-
 static inline void native_pause(void) {
     pause();
 }

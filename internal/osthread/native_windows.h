@@ -1,7 +1,6 @@
 /* The calls in which Windows does all the work. The entry points inline them, because a trip
  * through Go would cost many times the call itself. */
 #define WIN32_LEAN_AND_MEAN
-#include <process.h>
 #include <stdint.h>
 #include <windows.h>
 
@@ -19,11 +18,6 @@ static inline void *native_key_get(unsigned long key) {
 
 static inline int native_key_set(unsigned long key, void *value) {
     return TlsSetValue(key, value) ? 0 : -1;
-}
-
-__attribute__((noreturn)) static inline void native_exit_thread(void) {
-    _endthreadex(0);
-    __builtin_unreachable();
 }
 
 static inline void native_pause(void) {

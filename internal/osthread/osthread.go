@@ -20,7 +20,8 @@ func Start(routine, argument, stackSize uintptr) (Thread, bool) {
 	return *thread, started != 0
 }
 
-// Join waits for a thread to end. It returns 0 or the system's error number.
+// Join waits for a thread to end. It returns 0 or the system's error number. No export may call
+// it, because a thread can be cancelled here, and unwinding stops at a Go frame.
 func Join(handle uintptr) int32 { return int32(ccall.Call(C.osthread_join, handle, 0, 0, 0)) }
 
 // Detach lets a thread clean up after itself. It returns 0 or the system's error number.

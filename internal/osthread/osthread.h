@@ -18,3 +18,6 @@ intptr_t osthread_set_name(const char *text, size_t length);
 intptr_t osthread_allows_stack_size(size_t size);
 intptr_t osthread_create_key(void);
 intptr_t osthread_delete_key(uintptr_t key);
+
+/* Ends the calling thread. Only C may call it. */
+__attribute__((noreturn)) void osthread_exit(void);

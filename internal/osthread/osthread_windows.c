@@ -78,3 +78,8 @@ intptr_t osthread_create_key(void) {
 intptr_t osthread_delete_key(uintptr_t key) {
     return TlsFree((DWORD)key) ? 0 : GetLastError();
 }
+
+void osthread_exit(void) {
+    _endthreadex(0);
+    __builtin_unreachable();
+}
