@@ -48,7 +48,9 @@ def verdict_row(target: Target) -> list[str]:
     return [target.what, f"{target.measured:.2f}", bound, "met" if target.met else "MISSED"]
 
 
-def as_text(cells: dict[str, list[Cell]], results: Results, targets: dict[str, list[Target]]) -> str:
+def as_text(
+    cells: dict[str, list[Cell]], results: Results, targets: dict[str, list[Target]]
+) -> str:
     units = {(name, cell.row): cell.unit for name, listed in cells.items() for cell in listed}
     parts = [LEGEND]
     for name, table in results.items():

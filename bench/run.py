@@ -100,7 +100,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         setup = Setup(Path(scratch), options.python)
         cells = {
-            table.name: [each for each in table.cells(setup) if re.search(options.rows or "", each.row)]
+            table.name: [
+                each for each in table.cells(setup) if re.search(options.rows or "", each.row)
+            ]
             for table in chosen
         }
         chosen = [table for table in chosen if cells[table.name]]

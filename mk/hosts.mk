@@ -1,8 +1,7 @@
 # The library inside other people's programs: the examples, CPython, and the debugging tools.
 
-.PHONY: demo test-examples test-preload test-preload-all test-sanitizers
+.PHONY: demo test-examples test-preload test-sanitizers
 test: test-examples test-preload test-sanitizers
-test-all: test-preload-all
 
 # ---- The examples ----
 
@@ -32,10 +31,6 @@ $(CLOCK_SPIES): python_tests/preload/programs/clock_spy.c
 
 test-preload: $(LIBRARY) $(CLOCK_SPIES) $(VENV_READY)
 	$(PYTEST) -q python_tests/preload
-
-# CPython's own suites on every version, under every policy.
-test-preload-all: $(LIBRARY) $(VENV_READY)
-	$(PYTEST) -q python_tests/preload/test_cpython_suites.py --all-interpreters
 
 # ---- ThreadSanitizer, AddressSanitizer, valgrind and gdb, all on the ordinary library ----
 

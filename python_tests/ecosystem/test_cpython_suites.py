@@ -1,0 +1,85 @@
+"""CPython's own tests give the same verdicts, one by one, under the tool as without it."""
+
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+import comparing
+import pytest
+
+# Many more at once would trip the suites' own limits on elapsed time.
+SIDE_BY_SIDE = 8
+PYTHONS = ("3.9", "3.10", "3.11", "3.12", "3.13", "3.14t", "3.15")
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    options: tuple[str, ...] = ()
+    minors: range = range(9, 99)  # of the versions of Python 3 that have it
+    quick: bool = True
+
+    def __str__(self):
+        return self.name
+
+
+# The slowest first.
+SUITES = (
+    Suite("test_threading"),
+    Suite("test_concurrent_futures.test_interpreter_pool", minors=range(14, 99), quick=False),
+    Suite("test_queue"),
+    Suite("test_interpreters.test_queues", minors=range(13, 99)),
+    Suite("test__interpreters", minors=range(13, 99), quick=False),
+    Suite("test__xxsubinterpreters", minors=range(9, 13)),
+    Suite("test_concurrent_futures", ("--match", "ThreadPool*", "--match", "FutureTests")),
+    Suite("test_fork1"),
+    Suite("test_threadsignals"),
+    Suite("test_importlib.test_threaded_import", ("--use", "cpu")),
+    Suite("test_importlib.test_locks"),
+    Suite("test_thread"),
+    Suite("test_threading_local"),
+)
+
+
+def pytest_generate_tests(metafunc):
+    pairs = comparing.matrix(metafunc.config, PYTHONS)
+    cases = [
+        (python, way, suite)
+        for suite in SUITES
+        if suite.quick or metafunc.config.getoption("--all-interpreters")
+        for python, way in pairs
+        if isinstance(python, str) or python.version[1] in suite.minors
+    ]
+    comparing.parametrize(metafunc, cases)
+
+
+def run_subject(python, way, suite, folder):
+    options = ["--verbose", "--junit-xml", "report.xml", *suite.options]
+    return comparing.run(way, [python.path, "-m", "test", *options, suite.name], folder)
+
+
+def verdicts(finished):
+    report = finished.folder / "report.xml"
+    assert report.exists(), finished.stdout[-4000:] + finished.stderr[-4000:]
+    return {
+        (case.get("name"), verdict(case)) for case in ElementTree.parse(report).iter("testcase")
+    }
+
+
+def verdict(case):
+    others = (tag for tag in ("error", "failure", "skipped") if case.find(tag) is not None)
+    return next(others, "passed")
+
+
+@pytest.mark.timeout(2 * comparing.RUN_SECONDS, method="thread")
+def test_same_verdicts_as_stock(outcome, python, way, subject):
+    stock, ours = outcome(python, comparing.STOCK, subject), outcome(python, way, subject)
+    print(
+        f"---- stock ----\n{stock.stdout}{stock.stderr}\n---- {way} ----\n{ours.stdout}{ours.stderr}"
+    )
+
+    expected = verdicts(stock)
+    passed = [name for name, verdict in expected if verdict == "passed"]
+    assert len(passed) > len(expected) / 2, "the suite does not work on this interpreter"
+    differences = sorted(verdicts(ours) ^ expected)
+    assert not differences, [(*each, "stock" if each in expected else way) for each in differences]
+    assert ours.status == stock.status
