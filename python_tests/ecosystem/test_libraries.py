@@ -20,7 +20,6 @@ LIBRARIES = (
     "filelock<=4.2.11",
     "flask<=3.1.3",
     "freezegun<=1.5.5",
-    "gevent<=26.9.0",
     "gunicorn<=27.0.1",
     "joblib<=1.6.0",
     "loguru<=0.7.3",
@@ -30,6 +29,8 @@ LIBRARIES = (
     "trio<=0.35.0",
     "waitress<=3.0.2",
 )
+GEVENT = "gevent<=26.9.0"  # which does not support free-threaded builds
+
 # Each is a script in programs/, with its argument if it takes one.
 SUBJECTS = (
     "looks_stock",
@@ -54,13 +55,20 @@ SUBJECTS = (
 
 def pytest_generate_tests(metafunc):
     pairs = comparing.matrix(metafunc.config, PYTHONS)
-    comparing.parametrize(metafunc, [(*pair, subject) for pair in pairs for subject in SUBJECTS])
+    cases = [
+        (python, way, subject)
+        for python, way in pairs
+        for subject in SUBJECTS
+        if isinstance(python, str) or not (python.free_threaded and subject.endswith(":gevent"))
+    ]
+    comparing.parametrize(metafunc, cases)
 
 
 def run_subject(python, way, subject, folder):
     name, *arguments = subject.split(":")
+    libraries = pypi.folder(python, *LIBRARIES, *([] if python.free_threaded else [GEVENT]))
     command = [python.path, PROGRAMS / f"{name}.py", *arguments]
-    return comparing.run(way, command, folder, PYTHONPATH=str(pypi.folder(python, *LIBRARIES)))
+    return comparing.run(way, command, folder, PYTHONPATH=str(libraries))
 
 
 @pytest.mark.timeout(pypi.TIMEOUT_SECONDS + 2 * comparing.RUN_SECONDS, method="thread")

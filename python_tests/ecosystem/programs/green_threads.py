@@ -1,8 +1,10 @@
 """green_threads.py gevent|eventlet: patches threading, and mixes green threads with real ones."""
 
 import os
+import queue
 import sys
 import threading
+import time
 
 made_before_the_patch = threading.RLock()
 
@@ -19,9 +21,6 @@ else:
 
     eventlet.monkey_patch()
     on_a_real_thread = eventlet.tpool.execute
-
-import queue
-import time
 
 lock, results = threading.RLock(), queue.Queue()
 

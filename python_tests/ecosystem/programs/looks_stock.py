@@ -13,9 +13,9 @@ import sys
 import threading
 
 
-def show(label, call):
+def show(label, call, *arguments):
     try:
-        outcome = repr(call())
+        outcome = repr(call(*arguments))
     except Exception as error:
         outcome = f"{type(error).__name__}: {error}"
     print(label, re.sub(r"0x[0-9a-f]+|owner=\d+", "ADDRESS", outcome))
@@ -34,11 +34,12 @@ for make in (
     kind = type(thing)
     print(kind.__module__, kind.__qualname__, kind.__mro__, sys.getsizeof(thing), dir(thing))
     print(gc.is_tracked(thing))
-    show("repr", thing.__repr__)
-    show("pickled", lambda: pickle.dumps(thing))  # noqa: B023
+    show("repr", repr, thing)
+    show("pickled", pickle.dumps, thing)
     for name, member in sorted(vars(kind).items()):
         if callable(member):
-            show(name, lambda: (member, member.__doc__, inspect.signature(member)))  # noqa: B023
+            show(name, repr, (member, member.__doc__))
+            show(name, inspect.signature, member)
 
 assert isinstance(threading.Lock(), _thread.LockType)
 assert isinstance(threading.RLock(), _thread.RLock)
@@ -63,7 +64,7 @@ for lock in threading.Lock(), threading.RLock():
         "lock.acquire == lock.acquire_lock, lock.acquire == lock.__enter__",
         "lock._at_fork_reinit(), lock",
     ):
-        show(call, lambda: eval(call))  # noqa: B023
+        show(call, eval, call, {"lock": lock})
 
 print(sys.thread_info, sys.getswitchinterval(), threading.stack_size(), threading.TIMEOUT_MAX)
 print(sorted(name for name in sys.modules if "pythread" in name), sys.path[1:], sys.flags)
