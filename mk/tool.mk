@@ -19,5 +19,5 @@ build/tool_tests/native: python_tests/tool/programs/native.c $(HEADERS) | $(LIBR
 	$(CC) $(WARNINGS) -O2 -g -I. $< -o $@ -pthread -Lbuild -lpythread -Wl,-rpath,'$(CURDIR)/build'
 
 test-tool test-tool-all: $(TOOL) $(LIBRARY) build/tool_tests/native $(VENV_READY)
-	$(GO) test -timeout 120s ./cmd/pythread/...
+	$(GO) test -timeout 120s ./cmd/pythread/... ./internal/cpython/remote
 	GO='$(GO)' $(PYTEST) -q python_tests/tool $(if $(filter %-all,$@),--all-interpreters)

@@ -11,6 +11,7 @@ import (
 
 	"libpythread/cmd/pythread/internal/child"
 	"libpythread/cmd/pythread/internal/deadlock"
+	"libpythread/cmd/pythread/internal/hang"
 	"libpythread/cmd/pythread/internal/shared"
 	"libpythread/internal/record"
 )
@@ -18,6 +19,8 @@ import (
 // hangWatch is the part of an observed run that explains hangs.
 type hangWatch struct {
 	deadlock bool
+	// last is the latest explanation, or nil.
+	last *hang.Report
 }
 
 var hangs hangWatch

@@ -5,6 +5,7 @@ import (
 
 	"libpythread/internal/ccall"
 	"libpythread/internal/futex"
+	"libpythread/internal/perthread"
 	"libpythread/internal/process"
 	"libpythread/internal/record"
 	"libpythread/internal/recorder"
@@ -30,7 +31,7 @@ func startJitter() bool {
 	for i := range len(seed) {
 		jitterSeed = record.Mix(jitterSeed+1, uint64(seed[i]))
 	}
-	return seed != ""
+	return seed != "" && perthread.Start()
 }
 
 // jitter may delay the thread before an acquire or a release. Each thread's delays follow from
@@ -40,6 +41,9 @@ func jitter(step Step) {
 		return
 	}
 	thread := recorder.Self()
+	if thread == nil {
+		return
+	}
 	if thread.Dice == 0 {
 		thread.Dice = record.Mix(jitterSeed, atomic.AddUint64(&jitteredThreads, 1))
 	}

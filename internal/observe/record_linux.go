@@ -9,6 +9,9 @@ func (k Kind) HasHolder() bool { return k == Lock || k == RLock || k == WriteLoc
 
 func tellRecord(step Step, kind Kind, object uintptr) {
 	thread := recorder.Self()
+	if thread == nil {
+		return
+	}
 	thread.Enter()
 	stack, wasWaiting := thread.Place(object), thread.Waiting
 	switch step {
@@ -20,14 +23,17 @@ func tellRecord(step Step, kind Kind, object uintptr) {
 		if kind.HasHolder() {
 			thread.Made(object, stack)
 		}
+	case Destroyed:
+		thread.Destroys(object)
 	case Waiting, WaitingTimed:
 		thread.Waiting = true
+		if kind == Parked {
+			stack = thread.Parks(object)
+		}
 		if kind.HasHolder() {
 			thread.Awaits(object)
 		}
-		if step == Waiting {
-			thread.Blocks(uint8(kind), object, stack)
-		}
+		thread.Blocks(uint8(kind), object, stack, step == WaitingTimed)
 	case Acquired, GaveUp:
 		thread.Waiting = false
 		thread.Unblocks()

@@ -24,6 +24,8 @@ type Frame struct {
 	Line           int32
 	// EntersWith is whether the frame is calling the __enter__ of a with statement.
 	EntersWith bool
+	// Suspendable is whether it is a generator's or a coroutine's.
+	Suspendable bool
 }
 
 // MaxText is the most bytes that a text keeps.

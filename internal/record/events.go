@@ -11,6 +11,8 @@ const (
 	ProcessStarted uint8 = 100 + iota
 	// ThreadNamed has the kernel's name for the thread in the bytes of Time and Object.
 	ThreadNamed
+	// ThreadRenamed has in Object a [Thread] whose entry in the roster has a new Python name.
+	ThreadRenamed
 )
 
 // Event is one step of one thread.

@@ -4,7 +4,7 @@
 // It has three parts, which fill up independently:
 //
 //	events  a ring of what happened, which the tool drains as the program runs
-//	tables  who holds and who waits now, so that finding a deadlock needs no event
+//	tables  the threads, and who holds and who waits now, so that explaining a hang needs no event
 //	arena   the stacks and names that the other two refer to
 //
 // A writer never waits, and may be interrupted by a signal handler that writes too, or be killed,
@@ -14,7 +14,7 @@ package record
 import "unsafe"
 
 // Magic starts a record. Its last byte is the version of this layout.
-const Magic uint64 = 0x70797468726561_01
+const Magic uint64 = 0x70797468726561_02
 
 // The bits of Record.Wanted.
 const (
@@ -44,10 +44,12 @@ type Record struct {
 	Taken uint64
 	_     [56]byte
 
-	Waits [1 << 13]Wait
-	locks [1 << 19]Lock
-	index [1 << 18]uint64
-	arena [arenaWords]uint64
+	Waits    [1 << 13]Wait
+	Roster   [1 << 14]ThreadEntry
+	lockKeys [lockBuckets][bucketSize]uint64
+	locks    [lockBuckets][bucketSize]Lock
+	index    [1 << 18]uint64
+	arena    [arenaWords]uint64
 }
 
 // Size returns the number of bytes in a record whose ring has the given number of events.

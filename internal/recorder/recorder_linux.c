@@ -1,12 +1,8 @@
 #define _GNU_SOURCE
 #include "recorder.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
-#include <stdlib.h>
-#include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/stat.h>
@@ -35,38 +31,12 @@ intptr_t recorder_unmap(void *address, size_t size) {
     return munmap(address, size);
 }
 
-/* In glibc any other model may allocate on first use, which a signal handler must not. musl never
- * does, and refuses this one to dlopen. */
-#ifdef __GLIBC__
-__attribute__((tls_model("initial-exec")))
-#endif
-static __thread uint64_t thread_words[RECORDER_THREAD_WORDS];
-
-static void forget_thread(void) {
-    memset(thread_words, 0, sizeof thread_words);
-}
-
-intptr_t recorder_forget_thread_at_fork(void) {
-    return pthread_atfork(NULL, NULL, forget_thread);
-}
-
-intptr_t recorder_thread_words(void) {
-    return (intptr_t)thread_words;
-}
-
 intptr_t recorder_process_id(void) {
     return getpid();
 }
 
 intptr_t recorder_thread_name(char *name) {
     return prctl(PR_GET_NAME, name);
-}
-
-intptr_t recorder_find_symbol(const char *name) {
-    void *symbol = dlsym(RTLD_DEFAULT, name);
-    if (!symbol)
-        dlerror();
-    return (intptr_t)symbol;
 }
 
 /* The linker's names for the two ends of this library's code. */
@@ -90,47 +60,22 @@ intptr_t recorder_native_caller(void) {
     return 0;
 }
 
-static int covers(const char *line, uintptr_t address) {
-    char *dash;
-    return strtoull(line, &dash, 16) <= address && address < strtoull(dash + 1, NULL, 16);
-}
-
-static size_t find_line(long maps, uintptr_t address, char *line, size_t size) {
-    char chunk[512];
-    size_t length = 0;
-    for (long count; (count = syscall(SYS_read, maps, chunk, sizeof chunk)) > 0;) {
-        for (long i = 0; i < count; i++) {
-            if (chunk[i] != '\n') {
-                if (length < size - 1)
-                    line[length++] = chunk[i];
-                continue;
-            }
-            line[length] = '\0';
-            if (covers(line, address))
-                return length;
-            length = 0;
-        }
-    }
-    return 0;
-}
-
-/* dladdr would wait for the loader's lock, and libc's open and read are cancellation points. */
-intptr_t recorder_mapping_of(uintptr_t address, char *line, size_t size) {
+/* libc's own open, read and close are cancellation points. */
+static intptr_t plain_syscall(long number, long first, long second, long third) {
     int saved = errno;
-    size_t length = 0;
-    long maps = syscall(SYS_openat, AT_FDCWD, "/proc/thread-self/maps", O_RDONLY | O_CLOEXEC);
-    if (maps >= 0) {
-        length = find_line(maps, address, line, size);
-        syscall(SYS_close, maps);
-    }
+    long result = syscall(number, first, second, third);
     errno = saved;
-    return (intptr_t)length;
+    return result;
 }
 
-intptr_t recorder_call(void *(*function)(void)) {
-    return (intptr_t)function();
+intptr_t recorder_open(const char *path) {
+    return plain_syscall(SYS_openat, AT_FDCWD, (long)path, O_RDONLY | O_CLOEXEC);
 }
 
-intptr_t recorder_python_line(int (*line_of)(void *, int), void *code, intptr_t offset) {
-    return line_of(code, (int)offset);
+intptr_t recorder_read(intptr_t file, char *into, size_t size) {
+    return plain_syscall(SYS_read, file, (long)into, (long)size);
+}
+
+intptr_t recorder_close(intptr_t file) {
+    return plain_syscall(SYS_close, file, 0, 0);
 }

@@ -9,8 +9,10 @@ import (
 	"unsafe"
 
 	"libpythread/internal/ccall"
+	"libpythread/internal/cpython/caller"
 	"libpythread/internal/futex"
 	"libpythread/internal/osthread"
+	"libpythread/internal/perthread"
 	"libpythread/internal/process"
 	"libpythread/internal/record"
 )
@@ -22,6 +24,14 @@ var (
 	image uint64
 	// identity is this process's number above its pid. After a fork it is still the parent's.
 	identity uint64
+	// parentProcess is the number of the process that this one was forked from, or 0.
+	parentProcess uint32
+	// mainThread is, after a fork, the one that forked.
+	mainThread struct {
+		id      record.Thread
+		ident   uint64
+		process uint32
+	}
 )
 
 func shared() *record.Record { return ccall.Pointer[record.Record](mapped) }
@@ -31,6 +41,10 @@ func shared() *record.Record { return ccall.Pointer[record.Record](mapped) }
 func Start() bool {
 	path := process.Getenv("PYTHREAD_RECORD\x00")
 	if path == "" {
+		return false
+	}
+	if !perthread.Start() {
+		process.Complain("libpythread: ignoring PYTHREAD_RECORD, because too many thread-specific keys are in use\n")
 		return false
 	}
 	size := ccall.Pin(new(uintptr))
@@ -44,8 +58,10 @@ func Start() bool {
 		return false
 	}
 	image = uint64(atomic.AddUint32(&shared().Processes, 1))
-	ccall.Call(C.recorder_forget_thread_at_fork, 0, 0, 0, 0)
-	findPython()
+	caller.Start()
+	if wants(record.WantEvents) {
+		caller.AllowReadingWithoutGIL()
+	}
 	return true
 }
 
@@ -55,24 +71,34 @@ type Thread struct {
 	actor record.Actor
 	gap   bool
 
-	// The object that the thread last tried, and where.
+	// The object that the thread last tried, and where. scope is for record.Lock.
 	object uintptr
 	stack  record.Ref
+	scope  uintptr
+	// unfinished is whether it has neither acquired nor released anything since.
+	unfinished bool
 	// resuming is whether a wait on a condition has just ended.
 	resuming bool
 	// wait is the address of its record.Wait, or 0.
 	wait uintptr
 
+	// ident is its pthread_t, which the thread that forks has in the child too.
+	ident uint64
+	// tries counts those from Python.
+	tries uint64
+
 	// Waiting is whether it is in a wait of any kind.
 	Waiting bool
 	// Dice is the state of its random numbers.
 	Dice uint64
+	// GIL is for the watching of the GIL.
+	GIL [4]uint64
 }
 
-const _ = 8*C.RECORDER_THREAD_WORDS - unsafe.Sizeof(Thread{}) // compiles only while it fits
+const _ = perthread.Room - unsafe.Sizeof(Thread{}) // compiles only while it fits
 
-// Self returns the calling thread.
-func Self() *Thread { return ccall.Pointer[Thread](ccall.Call(C.recorder_thread_words, 0, 0, 0, 0)) }
+// Self returns the calling thread, or nil if memory has run out.
+func Self() *Thread { return perthread.Own[Thread](perthread.Recorder) }
 
 // Enter must precede the thread's other methods.
 func (t *Thread) Enter() {
@@ -91,6 +117,14 @@ func (t *Thread) introduce() {
 	tid := uint32(osthread.NativeID())
 	t.actor = record.Actor{Process: uint32(atomic.LoadUint64(&identity) >> 32), PID: pid, TID: tid}
 	t.id = uint64(atomic.AddUint32(&shared().Threads, 1))<<32 | uint64(tid)
+	t.ident = osthread.Ident()
+	if first {
+		parentProcess = uint32(parent >> 32)
+	}
+	if tid == pid {
+		mainThread.id, mainThread.ident, mainThread.process = t.id, t.ident, t.actor.Process
+	}
+	t.enrol()
 	if first {
 		t.Log(record.ProcessStarted, 0, uintptr(parent>>32), 0, true)
 	}
@@ -106,9 +140,12 @@ func wants(part uint32) bool { return shared().Wanted&part != 0 }
 // Log adds an event to the ring. The clock costs as much as the rest, so it is read only for an
 // event that is timed, or for a trace.
 func (t *Thread) Log(step, kind uint8, object uintptr, stack record.Ref, timed bool) {
-	if !wants(record.WantEvents) {
-		return
+	if wants(record.WantEvents) {
+		t.append(step, kind, object, stack, timed)
 	}
+}
+
+func (t *Thread) append(step, kind uint8, object uintptr, stack record.Ref, timed bool) {
 	event := record.Event{
 		Object: uint64(object), Actor: t.actor, Stack: stack, Step: step, Kind: kind, AfterGap: t.gap,
 	}

@@ -8,29 +8,51 @@ import (
 	"unsafe"
 
 	"libpythread/internal/ccall"
+	"libpythread/internal/cpython/caller"
+	"libpythread/internal/cpython/layout"
 	"libpythread/internal/record"
 )
 
 // Here returns the caller's Python stack if it holds the GIL, and else its native caller.
 func Here() record.Ref {
-	if frame := pythonFrame(); frame != 0 {
-		return pythonStack(frame)
+	if top := caller.Top(false); top != 0 {
+		stack, _ := pythonStack(top)
+		return stack
 	}
 	return nativeStack()
 }
 
+// PythonHere returns the caller's Python stack, with or without the GIL. It returns 0 if there is
+// none, if the interpreter is exiting, or if the tool wants no events.
+func PythonHere() record.Ref {
+	top := caller.BeginReading()
+	if top == 0 {
+		return 0
+	}
+	stack, _ := pythonStack(top)
+	caller.EndReading()
+	return stack
+}
+
 // Tries notes where the thread starts an operation on an object, for [Thread.Place].
 //
-// Python's frames may be read only under the GIL, since an interpreter that is exiting frees
-// those of its daemon threads. But a thread tries a lock with the GIL before it waits without,
-// and takes a condition's lock back at the place where it waited.
+// A thread tries a lock with the GIL before it waits without, and takes a condition's lock back at
+// the place where it waited. So without the GIL, the place is the last one.
 func (t *Thread) Tries(object uintptr) {
-	if frame := pythonFrame(); frame != 0 {
-		t.stack = pythonStack(frame)
+	again := object == t.object && t.unfinished || t.resuming
+	if top := caller.Top(again); top != 0 {
+		t.stack, t.scope = pythonStack(top)
+		t.learnName(top)
 	} else if !t.inPython() || object != t.object && !t.resuming {
-		t.stack = nativeStack()
+		t.stack, t.scope = nativeStack(), 0
 	}
-	t.object, t.resuming = object, false
+	t.object, t.resuming, t.unfinished = object, false, true
+}
+
+// Parks stands in for [Thread.Tries] before a sleep of the parking lot, and returns its place.
+func (t *Thread) Parks(object uintptr) record.Ref {
+	t.object, t.stack, t.scope = object, PythonHere(), 0
+	return t.stack
 }
 
 // Resumes notes the end of a wait on a condition.
@@ -53,14 +75,49 @@ func nativeStack() record.Ref {
 		return stack
 	}
 	stack, frame := newFrame()
-	line := shared().Allocate(unsafe.Sizeof(record.Text{}))
+	line := keepMapping(pc)
 	if stack == 0 || line == 0 {
 		return dropStack()
 	}
-	text := shared().Text(line)
-	text.Size = uint32(ccall.Call(C.recorder_mapping_of, pc, ccall.Address(&text.Bytes), record.MaxText, 0))
 	frame.PC, frame.File = uint64(pc), line
 	shared().Remember(hash, stack)
+	return stack
+}
+
+// maxFrames is how many of the innermost frames a stack keeps.
+const maxFrames = 32
+
+// pythonStack also returns the address of the innermost generator's or coroutine's frame, or 0.
+func pythonStack(top layout.Frame) (stack record.Ref, scope uintptr) {
+	fingerprint, suspendable := caller.Python.Fingerprint(top, maxFrames)
+	hash := record.Mix(fingerprint, image)
+	if stack = shared().Recall(hash); stack == 0 {
+		if stack = keepStack(top); stack != 0 {
+			shared().Remember(hash, stack)
+		}
+	}
+	return stack, uintptr(suspendable)
+}
+
+func keepStack(frame layout.Frame) (stack record.Ref) {
+	python := &caller.Python
+	var callee record.Ref
+	for depth := 0; frame != 0 && depth < maxFrames; frame, depth = python.Caller(frame), depth+1 {
+		ref, kept := newFrame()
+		if ref == 0 {
+			return dropStack()
+		}
+		kept.File = keepText(python.Text(python.File(frame)))
+		kept.Function = keepText(python.Text(python.Function(frame)))
+		kept.Line = int32(python.Line(frame))
+		kept.EntersWith, kept.Suspendable = python.EntersWith(frame), python.Suspendable(frame)
+		if callee == 0 {
+			stack = ref
+		} else {
+			shared().Frame(callee).Caller = ref
+		}
+		callee = ref
+	}
 	return stack
 }
 
@@ -74,9 +131,10 @@ func dropStack() record.Ref {
 	return 0
 }
 
-// keepText returns the arena's copy of the size bytes at an address, or 0 if it is full.
-func keepText(address, size, width uintptr) record.Ref {
-	size = min(size, record.MaxText)
+// keepText returns the arena's copy of a string, or 0 if it is full.
+func keepText(original layout.Text) record.Ref {
+	address, width := original.Address, original.Width
+	size := min(original.Length*width, record.MaxText)
 	hash := record.Mix(1, uint64(width))
 	for i := range size {
 		hash = record.Mix(hash, uint64(read[byte](address+i)))

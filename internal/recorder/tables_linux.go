@@ -13,52 +13,83 @@ func (t *Thread) lock(object uintptr) *record.Lock {
 	if !wants(record.WantTables) {
 		return nil
 	}
-	return shared().FindLock(t.actor.Process, uint64(object), true)
+	lock := shared().FindLock(t.actor.Process, uint64(object))
+	if lock == nil {
+		if lock = shared().AddLock(t.actor, uint64(object)); lock != nil {
+			t.inherit(object, lock)
+		}
+	}
+	return lock
 }
 
 // Made starts a lock's entry afresh.
 func (t *Thread) Made(object uintptr, stack record.Ref) {
 	if lock := t.lock(object); lock != nil {
-		lock.Made, lock.Taken = stack, 0
-		atomic.StoreUint32(&lock.History, 0)
-		atomic.StoreUint64(&lock.Holder, 0)
+		*lock = record.Lock{Made: stack, PID: t.actor.PID}
+		forgetHold(object)
+	}
+}
+
+// Destroys frees a lock's entry.
+func (t *Thread) Destroys(object uintptr) {
+	if wants(record.WantTables) {
+		shared().RemoveLock(t.actor.Process, uint64(object))
+		forgetHold(object)
 	}
 }
 
 // Holds makes the thread a lock's holder.
 func (t *Thread) Holds(object uintptr, stack record.Ref) {
+	t.unfinished = false
 	if lock := t.lock(object); lock != nil {
-		lock.Taken = stack
-		atomic.StoreUint64(&lock.Holder, t.id)
+		if lock.First == 0 {
+			lock.First = stack
+		}
+		lock.Holder, lock.Taken, lock.Scope, lock.State = t.id, stack, uint64(t.scope), record.Held
+		t.rememberHold(object, lock)
 	}
 }
 
 // Releases leaves a lock without a holder.
 func (t *Thread) Releases(object uintptr) {
+	t.unfinished = false
 	if lock := t.lock(object); lock != nil {
-		fact := record.ReleasedByOther
-		if atomic.SwapUint64(&lock.Holder, 0) == t.id {
-			fact = record.ReleasedByHolder
+		if t.holds(lock) {
+			addHistory(lock, record.ReleasedByHolder)
+		} else {
+			addHistory(lock, record.ReleasedByOther)
 		}
+		lock.State = record.Free
+		forgetHold(object)
+	}
+}
+
+func (t *Thread) holds(lock *record.Lock) bool {
+	return lock.State == record.Held && lock.Holder == t.id
+}
+
+// addHistory spares the locked instruction when the fact is known, as it nearly always is.
+func addHistory(lock *record.Lock, fact uint32) {
+	if atomic.LoadUint32(&lock.History)&fact == 0 {
 		atomic.OrUint32(&lock.History, fact)
 	}
 }
 
 // Awaits notes that the thread is about to wait for a lock, with or without a deadline.
 func (t *Thread) Awaits(object uintptr) {
-	if lock := t.lock(object); lock != nil && atomic.LoadUint64(&lock.Holder) == t.id {
-		atomic.OrUint32(&lock.History, record.AwaitedByHolder)
+	if lock := t.lock(object); lock != nil && t.holds(lock) {
+		addHistory(lock, record.AwaitedByHolder)
 	}
 }
 
-// Blocks enters the thread among those that wait without a deadline.
-func (t *Thread) Blocks(kind uint8, object uintptr, stack record.Ref) {
+// Blocks enters the thread among those that wait.
+func (t *Thread) Blocks(kind uint8, object uintptr, stack record.Ref, timed bool) {
 	if !wants(record.WantTables) {
 		return
 	}
 	t.Unblocks() // a signal handler may wait inside a wait, or jump out of one
 	if wait := shared().ClaimWait(t.id); wait != nil {
-		wait.Object, wait.Actor, wait.Stack, wait.Kind = uint64(object), t.actor, stack, kind
+		wait.Object, wait.Actor, wait.Stack, wait.Kind, wait.Timed = uint64(object), t.actor, stack, kind, timed
 		t.wait = ccall.Address(wait)
 		atomic.StoreInt64(&wait.Since, futex.Now())
 	}

@@ -1,13 +1,11 @@
 import json
-import os
 import re
 import resource
 import signal
-import subprocess
 from collections import defaultdict
 
 import pytest
-from tooling import NATIVE, PROGRAMS, ROOT, is_hosted, place, pprof, pythread, slices, tables
+from tooling import NATIVE, ROOT, is_hosted, place, pprof, pythread, slices, tables
 
 LOCK, WAIT = place("waits.py", "the lock"), place("waits.py", "the wait")
 
@@ -112,20 +110,6 @@ def test_names_from_the_program_stay_text(python, observe, tmp_path):
 
 def test_daemon_threads_in_lock_calls_do_not_crash_the_exit(python, observe):
     assert [observe(python, "waits.py", "daemons_at_exit").returncode for _ in range(3)] == [0] * 3
-
-
-def test_the_library_reads_stacks_as_the_headers_lay_them_out(python, tmp_path):
-    ask = "import sysconfig; print(sysconfig.get_path('include'))"
-    headers = subprocess.check_output([python, "-c", ask], text=True).strip()
-    if not os.path.exists(f"{headers}/Python.h"):
-        pytest.skip(f"{python} has no headers")
-    compiler = os.environ.get("CC", "cc").split()
-    subprocess.run(
-        [*compiler, "-isystem", headers, PROGRAMS / "layout.c", "-o", tmp_path / "layout"],
-        check=True,
-    )
-    row = subprocess.check_output([tmp_path / "layout"], text=True)
-    assert row in (ROOT / "internal/recorder/python_linux.go").read_text()
 
 
 def test_c_places_have_function_and_line(observe):

@@ -89,7 +89,7 @@ func (w *Watcher) waitsByProcess() map[uint32][]record.Wait {
 	for i := range w.memory.Waits {
 		entry := &w.memory.Waits[i]
 		since := atomic.LoadInt64(&entry.Since)
-		if since == 0 || since > latest {
+		if since == 0 || entry.Timed || since > latest {
 			continue
 		}
 		wait := *entry
@@ -108,11 +108,14 @@ func (w *Watcher) waitsByProcess() map[uint32][]record.Wait {
 // describe returns nil for a wait on something that has no holder, such as a condition.
 func (w *Watcher) describe(wait record.Wait) *waiter {
 	kind := observe.Kind(wait.Kind)
-	entry := w.memory.FindLock(wait.Process, wait.Object, false)
+	entry := w.memory.FindLock(wait.Process, wait.Object)
 	if entry == nil || !kind.HasHolder() && kind != observe.ReadLock {
 		return nil
 	}
 	found := &waiter{Wait: wait, lock: *entry, at: w.places.Find(wait.Stack)}
+	if found.lock.State != record.Held {
+		found.lock.Holder, found.lock.Made = 0, 0
+	}
 	found.takenAt = w.places.Find(found.lock.Taken)
 	if found.ownerOnly() && found.lock.Holder == 0 && kind != observe.RLock {
 		return nil // readers hold it, and they are only counted

@@ -1,3 +1,5 @@
+//go:build linux
+
 package place
 
 import (
@@ -65,13 +67,13 @@ func (f *Finder) native(returnAddress uint64, mapping string) *Place {
 	frame := Frame{File: Printable(filepath.Base(path)), Native: true}
 	function := m.symbolAt(address)
 	if line, inlined, found := m.lineAt(address); found {
-		frame.File, frame.Line = f.shorten(line.File.Name), line.Line
+		frame.File, frame.Path, frame.Line = f.shorten(line.File.Name), line.File.Name, line.Line
 		if inlined != "" {
 			function = inlined
 		}
 	}
 	frame.Function = Printable(function)
-	return &Place{Frames: []Frame{frame}, Direct: true}
+	return &Place{Frames: []Frame{frame}, All: []Frame{frame}, Direct: true}
 }
 
 func (m *module) addressOf(offset uint64) uint64 {

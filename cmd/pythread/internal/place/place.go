@@ -1,4 +1,7 @@
-// Package place turns the record's stacks into places as the user knows them.
+//go:build linux
+
+// Package place turns stacks, from the record or from a live process, into places as the user
+// knows them.
 package place
 
 import (
@@ -6,16 +9,22 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
+	"libpythread/internal/cpython/remote"
 	"libpythread/internal/record"
 )
 
-// Frame is a line of the program. Its names are printable.
+// Frame is a line of the program. Its File and Function are printable.
 type Frame struct {
-	File, Function string
-	Line           int
-	Native         bool
+	// File is the short name to show, and Path the one to open.
+	File, Path, Function string
+	Line                 int
+	Native               bool
+	Origin               Origin
+	// EntersWith is whether the frame is calling the __enter__ of a with statement.
+	EntersWith bool
+	// Suspendable is whether it is a generator's or a coroutine's.
+	Suspendable bool
 }
 
 // String gives app.py:42 for Python, and the function too for native code.
@@ -34,9 +43,13 @@ func (f Frame) String() string {
 
 // Place is where something happened.
 type Place struct {
-	// Frames are the ones worth showing, innermost first. There is at least one.
+	// Frames are the ones worth showing, innermost first: the user's, or failing those the
+	// installed packages', or failing those the standard library's. There is at least one.
 	Frames []Frame
-	// Direct is whether the user's own code made the call, through one of threading's at most.
+	// All has every frame, innermost first. It is empty if the place is unknown.
+	All []Frame
+	// Direct is whether code outside the standard library made the call, through one frame of
+	// threading's at most.
 	Direct bool
 	// With is whether the call was the start of a with statement.
 	With bool
@@ -48,6 +61,9 @@ func (p *Place) String() string { return p.Frames[0].String() }
 
 // InInterpreter reports whether no code of the program's led here.
 func (p *Place) InInterpreter() bool { return p.Frames[0] == Frame{Function: inInterpreter} }
+
+// Known reports whether the place has a name of its own.
+func (p *Place) Known() bool { return p.Frames[0].File != "" }
 
 // Routine returns the outermost function, which names a thread that has no better name.
 func (p *Place) Routine() string {
@@ -61,16 +77,18 @@ func nowhere(why string) *Place { return &Place{Frames: []Frame{{Function: why}}
 
 const inInterpreter = "(interpreter)"
 
-// Finder resolves the stacks of one record.
+// Finder resolves stacks.
 type Finder struct {
 	record  *record.Record
 	folder  string
 	places  map[record.Ref]*Place
-	sources map[string]source
+	files   map[string]file
+	lines   map[string][]string
 	modules map[string]*module
 }
 
-// NewFinder returns a finder that names files from the working directory.
+// NewFinder returns a finder that names files from the working directory. Without a record, it
+// can find only the stack 0.
 func NewFinder(r *record.Record) *Finder {
 	folder, _ := os.Getwd()
 	if real, err := filepath.EvalSymlinks(folder); err == nil {
@@ -78,128 +96,85 @@ func NewFinder(r *record.Record) *Finder {
 	}
 	return &Finder{
 		record: r, folder: folder, places: map[record.Ref]*Place{0: nowhere("(unknown)")},
-		sources: map[string]source{}, modules: map[string]*module{},
+		files: map[string]file{}, lines: map[string][]string{}, modules: map[string]*module{},
 	}
 }
 
-// Find returns the place of a stack.
+// Find returns the place of a stack in the record.
 func (f *Finder) Find(stack record.Ref) *Place {
 	found := f.places[stack]
 	if found == nil {
 		if frame := f.record.Frame(stack); frame.PC != 0 {
 			found = f.native(frame.PC, f.text(frame.File))
 		} else {
-			found = f.python(stack)
+			found = f.FromFrames(f.recorded(stack))
 		}
 		f.places[stack] = found
 	}
 	return found
 }
 
-func (f *Finder) text(ref record.Ref) string { return decode(f.record.Text(ref)) }
-
-func (f *Finder) shorten(path string) string {
-	if inside, err := filepath.Rel(f.folder, path); err == nil && filepath.IsLocal(inside) {
-		path = inside
-	}
-	return Printable(strings.TrimPrefix(path, "./"))
+func (f *Finder) text(ref record.Ref) string {
+	text := f.record.Text(ref)
+	return remote.Decode(text.Bytes[:min(text.Size, record.MaxText)], int(text.Width))
 }
 
 // maxDepth ends the walk of a stack that the program has overwritten.
 const maxDepth = 256
 
-// python keeps the user's frames, or failing those the standard library's, as in a pool's worker.
-func (f *Finder) python(stack record.Ref) *Place {
-	var found Place
-	var frames [origins][]Frame
-	entering := true
-	for depth := 0; stack != 0 && depth < maxDepth; depth++ {
+func (f *Finder) recorded(stack record.Ref) (frames []remote.Frame) {
+	for stack != 0 && len(frames) < maxDepth {
 		raw := f.record.Frame(stack)
-		file, function := f.source(f.text(raw.File)), f.text(raw.Function)
-		if depth == 0 {
-			found.MakesSignal = file.name == "threading.py" && file.origin == plumbing &&
-				(function == "wait" || function == "_set_tstate_lock")
-		}
-		if file.origin == user && len(frames[user]) == 0 {
-			found.Direct = len(frames[standard])+len(frames[helper]) == 0 && len(frames[plumbing]) <= 1
-		}
-		// A Condition's __enter__ only passes the with statement on to its lock.
-		passesOn := file.origin == invented || file.origin == plumbing && function == "__enter__"
-		if entering && (raw.EntersWith || !passesOn) {
-			found.With, entering = raw.EntersWith, false
-		}
-		frames[file.origin] = append(frames[file.origin],
-			Frame{File: file.name, Function: Printable(function), Line: int(raw.Line)})
+		frames = append(frames, remote.Frame{
+			File: f.text(raw.File), Function: f.text(raw.Function), Line: int(raw.Line),
+			EntersWith: raw.EntersWith, Suspendable: raw.Suspendable,
+		})
 		stack = raw.Caller
 	}
-	found.Frames = nowhere(inInterpreter).Frames
-	for _, origin := range []origin{standard, user} {
-		if len(frames[origin]) > 0 {
-			found.Frames = frames[origin]
+	return frames
+}
+
+// FromFrames returns the place of a Python stack. Its All has one frame for each of those given.
+func (f *Finder) FromFrames(frames []remote.Frame) *Place {
+	found := nowhere(inInterpreter)
+	var byOrigin [origins][]Frame
+	for _, raw := range frames {
+		file := f.file(raw.File)
+		frame := Frame{
+			File: file.name, Path: raw.File, Function: Printable(raw.Function), Line: raw.Line,
+			Origin: file.origin, EntersWith: raw.EntersWith, Suspendable: raw.Suspendable,
+		}
+		found.All = append(found.All, frame)
+		byOrigin[file.origin] = append(byOrigin[file.origin], frame)
+	}
+	for _, origin := range []Origin{Standard, Installed, User} {
+		if len(byOrigin[origin]) > 0 {
+			found.Frames = byOrigin[origin]
 		}
 	}
-	return &found
-}
-
-// origin is whose code a Python file is.
-type origin int
-
-const (
-	user origin = iota
-	standard
-	helper   // queue and the import system, which lock on their caller's behalf
-	plumbing // threading, and what stands in for it
-	invented // what the interpreter puts between two frames
-	origins
-)
-
-type source struct {
-	name   string
-	origin origin
-}
-
-func (f *Finder) source(path string) source {
-	found, known := f.sources[path]
-	if !known {
-		found = f.classify(path)
-		f.sources[path] = found
+	if len(frames) == 0 {
+		return found
+	}
+	innermost := found.All[0]
+	found.MakesSignal = innermost.Origin == Plumbing && innermost.File == "threading.py" &&
+		(innermost.Function == "wait" || innermost.Function == "_set_tstate_lock")
+	if first := slices.IndexFunc(found.All, func(each Frame) bool { return each.Origin <= Installed }); first >= 0 {
+		found.Direct = first == 0 || first == 1 && innermost.Origin >= Plumbing
+	}
+	if caller := found.Caller(); caller < len(frames) {
+		found.With = found.All[caller].EntersWith
 	}
 	return found
 }
 
-func (f *Finder) classify(path string) source {
-	folder := filepath.Dir(path)
-	name, isStandard := inStandardLibrary(path)
-	switch {
-	case path == "<shim>", path == "__init__":
-		return source{path, invented}
-	case name == "threading.py", exists(folder, "_pythread_probe.py"),
-		filepath.Base(folder) == "pythread" && exists(folder, "__init__.py"):
-		return source{name, plumbing}
-	case name == "queue.py", strings.HasPrefix(path, "<frozen "), name == "runpy.py":
-		return source{name, helper}
-	case isStandard:
-		return source{Printable(name), standard}
-	default:
-		return source{f.shorten(path), user}
-	}
-}
-
-// inStandardLibrary returns a file's path within the standard library, if it is part of that.
-func inStandardLibrary(path string) (string, bool) {
-	for folder := filepath.Dir(path); filepath.IsAbs(folder) && folder != "/"; folder = filepath.Dir(folder) {
-		if slices.Contains([]string{"site-packages", "dist-packages"}, filepath.Base(folder)) {
-			break
-		}
-		if exists(folder, "threading.py") && exists(folder, "os.py") {
-			name, err := filepath.Rel(folder, path)
-			return name, err == nil
+// Caller returns the index in All of the frame that asked for the lock. A Condition's __enter__
+// only passes a with statement on to its lock.
+func (p *Place) Caller() int {
+	for i, each := range p.All {
+		passesOn := each.Origin == Invented || each.Origin == Plumbing && each.Function == "__enter__"
+		if each.EntersWith || !passesOn {
+			return i
 		}
 	}
-	return "", false
-}
-
-func exists(folder, name string) bool {
-	_, err := os.Stat(filepath.Join(folder, name))
-	return err == nil
+	return len(p.All)
 }

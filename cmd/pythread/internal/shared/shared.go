@@ -15,6 +15,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"libpythread/internal/cpython/remote"
 	"libpythread/internal/record"
 )
 
@@ -65,6 +66,25 @@ func (m *Memory) MappedBy(actor record.Actor) bool {
 		return false
 	}
 	return regexp.MustCompile(fmt.Sprintf(` %d +/memfd:%s`, own.Ino, name)).Match(maps)
+}
+
+// Thread returns a copy of a thread's entry in the roster, or nil if a newer one has taken its place.
+func (m *Memory) Thread(thread record.Thread) *record.ThreadEntry {
+	shared := m.RosterEntry(thread)
+	entry := *shared
+	if thread == 0 || entry.Thread != thread || atomic.LoadUint64(&shared.Thread) != thread {
+		return nil
+	}
+	return &entry
+}
+
+// ThreadName returns the name of a thread's threading.Thread, or "". It may not be printable.
+func (m *Memory) ThreadName(thread record.Thread) string {
+	entry := m.Thread(thread)
+	if entry == nil {
+		return ""
+	}
+	return remote.Decode(entry.Name[:min(entry.NameSize, record.MaxName)], int(entry.NameWidth))
 }
 
 // Close lets the memory go.

@@ -1,0 +1,27 @@
+//go:build !direct
+
+package layout
+
+import "libpythread/internal/ccall"
+
+// Memory is a process's. The zero Memory is this process's own.
+type Memory struct {
+	// Fetch returns the number in some bytes of another process, or 0 if they cannot be read.
+	Fetch func(address, size uintptr) uintptr
+}
+
+func load[T uintptr | int32 | byte](m Memory, address, size uintptr) T {
+	if m.Fetch != nil {
+		return T(m.Fetch(address, size))
+	}
+	return *ccall.Pointer[T](address)
+}
+
+// Word returns the eight bytes at an address.
+func (m Memory) Word(address uintptr) uintptr { return load[uintptr](m, address, 8) }
+
+// Int32 returns the four bytes at an address.
+func (m Memory) Int32(address uintptr) int32 { return load[int32](m, address, 4) }
+
+// Byte returns the byte at an address.
+func (m Memory) Byte(address uintptr) byte { return load[byte](m, address, 1) }
