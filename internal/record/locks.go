@@ -34,41 +34,62 @@ type Lock struct {
 	State              LockState
 }
 
-// A lock's entry is anywhere in one bucket, so it can be freed without a trace.
+// A lock's entry is in any of a few slots, all of which a search tries, so it can be freed without
+// a trace. The near ones keep neighbours together, so that a small program touches few pages. The
+// others are scattered, and searched only once one of them has been needed.
 const (
-	lockBuckets = 1 << 16
-	bucketSize  = 8
+	lockSlots    = 1 << 19
+	nearSlots    = 8
+	slotsPerLock = 32
 )
 
-// placeOfLock keeps neighbours in neighbouring buckets, so that a small program touches few pages.
-func placeOfLock(process uint32, object uint64) (key, bucket uint64) {
+func keyOfLock(process uint32, object uint64) uint64 {
 	// An address has 48 bits, of which the lowest 3 are zero.
-	key = uint64(process)<<45 ^ object>>3
-	return key, (Mix(0, key>>13) + key>>4) % lockBuckets
+	return uint64(process)<<45 ^ object>>3
+}
+
+func slotOfLock(key, attempt uint64) uint64 {
+	if attempt < nearSlots {
+		return (Mix(0, key>>13) + key>>2 + attempt) % lockSlots
+	}
+	return Mix(Mix(0, key), attempt) % lockSlots
+}
+
+func (r *Record) findSlot(key uint64) (slot uint64, found bool) {
+	for attempt := range uint64(slotsPerLock) {
+		if attempt == nearSlots && atomic.LoadUint32(&r.locksScattered) == 0 {
+			break
+		}
+		if slot = slotOfLock(key, attempt); atomic.LoadUint64(&r.lockKeys[slot%lockSlots]) == key {
+			return slot, true
+		}
+	}
+	return 0, false
 }
 
 // FindLock returns the entry for an address in a process, or nil.
 func (r *Record) FindLock(process uint32, object uint64) *Lock {
-	key, bucket := placeOfLock(process, object)
-	for i := range bucketSize {
-		if atomic.LoadUint64(&r.lockKeys[bucket][i]) == key {
-			return &r.locks[bucket][i]
-		}
+	if slot, found := r.findSlot(keyOfLock(process, object)); found {
+		return &r.locks[slot%lockSlots]
 	}
 	return nil
 }
 
 // AddLock returns an empty entry for an address that has none, or nil if there is no room.
 func (r *Record) AddLock(by Actor, object uint64) *Lock {
-	key, bucket := placeOfLock(by.Process, object)
-	for i := range bucketSize {
-		slot, lock := &r.lockKeys[bucket][i], &r.locks[bucket][i]
-		if atomic.LoadUint64(slot) == 0 && atomic.CompareAndSwapUint64(slot, 0, key) {
-			lock.PID = by.PID
-			return lock
+	key := keyOfLock(by.Process, object)
+	for attempt := range uint64(slotsPerLock) {
+		if attempt == nearSlots && atomic.LoadUint32(&r.locksScattered) == 0 {
+			atomic.StoreUint32(&r.locksScattered, 1)
 		}
-		if atomic.LoadUint64(slot) == key {
-			return lock // another thread came to the same static lock
+		slot := slotOfLock(key, attempt) % lockSlots
+		if atomic.LoadUint64(&r.lockKeys[slot]) == 0 {
+			atomic.CompareAndSwapUint64(&r.lockKeys[slot], 0, key)
+		}
+		// Another thread may have come to the same static lock.
+		if atomic.LoadUint64(&r.lockKeys[slot]) == key {
+			r.locks[slot].PID = by.PID
+			return &r.locks[slot]
 		}
 	}
 	atomic.AddUint64(&r.DroppedEntries, 1)
@@ -77,29 +98,21 @@ func (r *Record) AddLock(by Actor, object uint64) *Lock {
 
 // RemoveLock frees the entry for an address in a process, if there is one.
 func (r *Record) RemoveLock(process uint32, object uint64) {
-	key, bucket := placeOfLock(process, object)
-	for i := range bucketSize {
-		if atomic.LoadUint64(&r.lockKeys[bucket][i]) == key {
-			r.freeLock(bucket, i)
-		}
+	if slot, found := r.findSlot(keyOfLock(process, object)); found {
+		r.freeSlot(slot)
 	}
 }
 
-func (r *Record) freeLock(bucket uint64, i int) {
-	r.locks[bucket%lockBuckets][uint(i)%bucketSize] = Lock{}
-	atomic.StoreUint64(&r.lockKeys[bucket%lockBuckets][uint(i)%bucketSize], 0)
+func (r *Record) freeSlot(slot uint64) {
+	r.locks[slot%lockSlots] = Lock{}
+	atomic.StoreUint64(&r.lockKeys[slot%lockSlots], 0)
 }
 
 // SweepLocks frees the entries of processes that have ended. Only the tool calls it.
 func (r *Record) SweepLocks(hasEnded func(pid uint32) bool) {
-	for bucket := range uint64(lockBuckets) {
-		for i := range bucketSize {
-			if atomic.LoadUint64(&r.lockKeys[bucket][i]) == 0 {
-				continue
-			}
-			if pid := r.locks[bucket][i].PID; pid != 0 && hasEnded(pid) {
-				r.freeLock(bucket, i)
-			}
+	for slot := range uint64(lockSlots) {
+		if atomic.LoadUint64(&r.lockKeys[slot]) != 0 && r.locks[slot].PID != 0 && hasEnded(r.locks[slot].PID) {
+			r.freeSlot(slot)
 		}
 	}
 }

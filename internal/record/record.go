@@ -36,9 +36,10 @@ type Record struct {
 	// What found no room: events, holders or waiters, and stacks.
 	DroppedEvents, DroppedEntries, DroppedStacks uint64
 	arenaUsed                                    uint64
+	locksScattered                               uint32
 
 	// The ring's two ends, each on a cache line of its own.
-	_     [8]byte
+	_     [4]byte
 	Begun uint64
 	_     [56]byte
 	Taken uint64
@@ -46,8 +47,8 @@ type Record struct {
 
 	Waits    [1 << 13]Wait
 	Roster   [1 << 14]ThreadEntry
-	lockKeys [lockBuckets][bucketSize]uint64
-	locks    [lockBuckets][bucketSize]Lock
+	lockKeys [lockSlots]uint64
+	locks    [lockSlots]Lock
 	index    [1 << 18]uint64
 	arena    [arenaWords]uint64
 }

@@ -3,8 +3,10 @@ package recorder
 import (
 	"sync/atomic"
 
+	"libpythread/internal/ccall"
 	"libpythread/internal/cpython/caller"
 	"libpythread/internal/cpython/layout"
+	"libpythread/internal/perthread"
 	"libpythread/internal/record"
 )
 
@@ -18,6 +20,7 @@ func (t *Thread) enrol() {
 	entry := shared().RosterEntry(t.id)
 	atomic.StoreUint64(&entry.Thread, 0)
 	entry.Actor, entry.Parent, entry.FirstStack, entry.NameSize = t.actor, parentProcess, 0, 0
+	entry.GILState = uint64(ccall.Address(perthread.Own[byte](perthread.GIL)))
 	atomic.StoreUint64(&entry.Thread, t.id)
 }
 

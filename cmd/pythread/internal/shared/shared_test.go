@@ -78,12 +78,30 @@ func TestFullTablesRefuseAndCount(t *testing.T) {
 		memory.Waits[i].Thread = 1
 	}
 	require.Nil(t, memory.ClaimWait(2))
-	for object := uint64(8); memory.FindLock(1, object, true) != nil; object += 8 {
+	for object := uint64(8); memory.AddLock(record.Actor{Process: 1}, object) != nil; object += 8 {
 	}
 	require.EqualValues(t, 2, memory.DroppedEntries)
-	require.NotSame(t, memory.FindLock(1, 8, false), memory.FindLock(1, 16, false))
-	require.Nil(t, memory.FindLock(2, 8, false))
+	require.NotSame(t, memory.FindLock(1, 8), memory.FindLock(1, 16))
+	require.Nil(t, memory.FindLock(2, 8))
 
 	require.NotZero(t, memory.Allocate(8))
 	require.Zero(t, memory.Allocate(1<<30))
+}
+
+func TestLocksThatComeAndGoNeverFillTheTable(t *testing.T) {
+	const alive, size = 100_000, 48
+	memory, ended, running := create(t, 1), record.Actor{Process: 1, PID: 10}, record.Actor{Process: 2, PID: 20}
+	memory.AddLock(ended, size)
+	for i := uint64(1); i < 2_000_000; i++ {
+		memory.AddLock(running, i*size).Holder = i
+		if i > alive {
+			if memory.FindLock(running.Process, (i-alive)*size).Holder != i-alive {
+				t.Fatalf("lock %d has another's entry", i-alive)
+			}
+			memory.RemoveLock(running.Process, (i-alive)*size)
+		}
+	}
+	memory.SweepLocks(func(pid uint32) bool { return pid == ended.PID })
+	require.Nil(t, memory.FindLock(ended.Process, size))
+	require.NotNil(t, memory.FindLock(running.Process, 1_999_999*size))
 }
