@@ -22,7 +22,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define PYTHREAD_VERSION "1.0.0"
+#define PYTHREAD_VERSION "1.1.0"
 
 #ifdef __GNUC__
 #define PYTHREAD_NORETURN __attribute__((__noreturn__))
@@ -100,7 +100,7 @@ typedef uintptr_t PyThread_handle_t;
 
 /* ---- This library ---- */
 
-/* The version and the build: "1.0.0 (direct)" or "1.0.0 (hosted)". */
+/* PYTHREAD_VERSION and then the build: " (direct)" or " (hosted)". */
 const char *pythread_version(void);
 
 /* The lock policy in force: "adaptive", unless the environment variable PYTHREAD_POLICY said

@@ -10,7 +10,7 @@ from ._barrier import Barrier
 from ._condition import Condition
 from ._event import Event
 from ._install import Installation, install, is_installed, uninstall
-from ._library import VERSION, library_path
+from ._library import library_path
 from ._local import local
 from ._locks import Lock, RLock, RWLock
 from ._semaphore import BoundedSemaphore, Semaphore
@@ -23,6 +23,7 @@ from ._threads import (
     stack_size,
     start_new_thread,
 )
+from ._version import VERSION
 
 __version__ = VERSION
 

@@ -6,7 +6,7 @@ import ctypes
 import os
 import sys
 
-VERSION = "1.0.0"
+from ._version import VERSION
 
 _FILE_NAME = "pythread.dll" if sys.platform == "win32" else "libpythread.so.1"
 _PACKAGE = os.path.dirname(os.path.abspath(__file__))

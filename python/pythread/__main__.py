@@ -1,14 +1,23 @@
-"""Starts the `pythread` command that the package ships.
-
-It stands outside the package because importing that loads the library, and the command must work
-where that fails.
-"""
+"""`python -m pythread` becomes the `pythread` command that was installed with this package."""
 
 from __future__ import annotations
 
 import os
 import signal
 import sys
+
+_PACKAGE = os.path.dirname(os.path.abspath(__file__))
+
+
+def _command() -> str:
+    site_packages = os.path.dirname(_PACKAGE)
+    checkout = os.path.dirname(site_packages)
+    if os.path.isfile(os.path.join(checkout, "pythread.h")):
+        return os.path.join(checkout, "build/pythread")
+    in_target = os.path.join(site_packages, "bin/pythread")  # after pip install --target
+    if os.path.isfile(in_target):
+        return in_target
+    return os.path.normpath(os.path.join(site_packages, "../../../bin/pythread"))
 
 
 def _original_environment() -> dict[bytes, bytes]:
@@ -22,8 +31,7 @@ def _original_environment() -> dict[bytes, bytes]:
 
 
 def main() -> None:
-    """Become the command."""
-    command = os.path.join(os.path.dirname(os.path.abspath(__file__)), "pythread/bin/pythread")
+    command = _command()
     # Python ignores these two, and the user's program would inherit that.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
@@ -31,6 +39,10 @@ def main() -> None:
         os.execve(command, [command, *sys.argv[1:]], _original_environment())
     except OSError as error:
         sys.exit(
-            f"pythread: cannot run {command}: {error.strerror}. Reinstall the libpythread "
-            "package; in a checkout, run `make` and use build/pythread."
+            f"pythread: cannot run {command}: {error.strerror}. "
+            "Reinstall the libpythread package; in a checkout, run `make`."
         )
+
+
+if __name__ == "__main__":
+    main()
