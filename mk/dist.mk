@@ -35,13 +35,13 @@ dist-source: $(DIST_TOOLS)/.ready
 	$(DIST_TOOLS)/python -m build --no-isolation --sdist --outdir dist .
 	tar -C $(DIST_WORK) -xf dist/$(DIST_NAME).tar.gz
 
-# Each wheel is built from the sdist, which shows that to be whole. auditwheel gives the manylinux
-# tag, and refuses it to a wheel that needs anything newer.
+# Each wheel is built from the sdist, which shows that to be whole. auditwheel tags it with the
+# oldest glibc that serves, and ls fails if that is not the one meant.
 $(DIST_WHEELS): dist-wheel-%: dist-source $(DIST_WORK)/%/cc
 	GOARCH=$(GOARCH_$*) CC=$(DIST_WORK)/$*/cc \
 		$(DIST_TOOLS)/python -m build --no-isolation --wheel --outdir $(DIST_WORK)/$* $(DIST_WORK)/$(DIST_NAME)
-	PATH='$(DIST_TOOLS)':"$$PATH" auditwheel repair --only-plat --wheel-dir dist \
-		--plat manylinux_$(subst .,_,$(OLDEST_GLIBC))_$* $(DIST_WORK)/$*/$(DIST_NAME)-py3-none-linux_$*.whl
+	PATH='$(DIST_TOOLS)':"$$PATH" auditwheel repair --wheel-dir dist $(DIST_WORK)/$*/$(DIST_NAME)-*.whl
+	ls dist/*manylinux_$(subst .,_,$(OLDEST_GLIBC))_$*.whl
 
 # A wheel for this machine alone, with its own compiler and C library.
 wheel: $(VENV_READY)

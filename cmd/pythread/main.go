@@ -12,10 +12,12 @@ import (
 	"io/fs"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"syscall"
 
 	"libpythread/cmd/pythread/internal/child"
 	"libpythread/cmd/pythread/internal/launch"
+	"libpythread/cmd/pythread/internal/place"
 	"libpythread/cmd/pythread/internal/style"
 )
 
@@ -80,6 +82,10 @@ func prepare(args []string) (*launch.Plan, error) {
 	command, err := launch.Identify(args)
 	if err != nil {
 		return nil, startError{err}
+	}
+	if hidden := command.HiddenPython(); hidden != "" {
+		say("this %s is pythread's own, which lacks your packages; to use yours, name %s",
+			place.Printable(filepath.Base(command.Python)), place.Printable(hidden))
 	}
 	return launch.Prepare(command, version)
 }

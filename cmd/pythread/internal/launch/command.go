@@ -73,6 +73,30 @@ func (c *Command) Mode() string {
 	}
 }
 
+// HiddenPython returns the interpreter of the active virtual environment, if a search of PATH found
+// one beside this tool in its place, as it does under uvx. Otherwise it returns "".
+func (c *Command) HiddenPython() string {
+	active := os.Getenv("VIRTUAL_ENV")
+	tool, err := os.Executable()
+	if err != nil || active == "" || c.Python != c.Path || strings.Contains(c.Args[0], "/") {
+		return ""
+	}
+	found, meant := filepath.Dir(c.Python), filepath.Join(active, "bin")
+	if sameFolder(found, filepath.Dir(tool)) && !sameFolder(found, meant) {
+		return filepath.Join(meant, "python")
+	}
+	return ""
+}
+
+func sameFolder(one, other string) bool {
+	first, err := os.Stat(one)
+	if err != nil {
+		return false
+	}
+	second, err := os.Stat(other)
+	return err == nil && os.SameFile(first, second)
+}
+
 // isStatic reports whether a file is a program that starts without the dynamic linker, which is
 // what reads LD_PRELOAD.
 func isStatic(path string) bool {
