@@ -1,4 +1,4 @@
-"""Unpacks Debian's Python for another processor or release, with its C library. It installs nothing."""
+"""Unpacks Debian's Python for another processor or release, with its C library."""
 
 import fcntl
 import os
@@ -52,6 +52,8 @@ def _download(state, release, architecture):
 
 def _keep_links_inside(root):
     """An absolute link, such as that to the dynamic linker, would lead to this system's file."""
+    if not (root / "lib").exists():
+        (root / "lib").symlink_to("usr/lib")
     for link in [path for path in root.rglob("*") if path.is_symlink()]:
         target = os.readlink(link)
         if os.path.isabs(target):

@@ -76,7 +76,7 @@ on_x86_64 = pytest.mark.skipif(platform.machine() != "x86_64", reason="it starts
 @on_x86_64
 def test_aarch64_under_an_emulator(tmp_path):
     qemu = shutil.which("qemu-aarch64") or pytest.skip("apt-get install qemu-user")
-    root = debian.python_root("stable", "arm64")
+    root = debian.python_root("trixie", "arm64")
     folder = unpacked("aarch64", tmp_path)
     python = tmp_path / "python3"
     # The shell and the emulator are native, so their dynamic linker only warns of the preload.
