@@ -3,11 +3,13 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -101,6 +103,7 @@ func compare(args []string) (ending, error) {
 		return ending{}, encoder.Encode(c)
 	}
 	c.print()
+	say("%s", c.advice())
 	return ending{}, nil
 }
 
@@ -115,7 +118,7 @@ func newComparison(plan *launch.Plan, runs int) *comparison {
 	if plan.Command.Linked {
 		say("it has no stock locks, so the ratios are to %s", lockPolicy.names[0])
 	} else {
-		c.Backends = []*backend{{Name: stock, Policy: stock, GIL: stock, env: os.Environ()}}
+		c.Backends = []*backend{{Name: stock, Policy: stock, GIL: stock, env: launch.Stock()}}
 	}
 	for _, name := range lockPolicy.names {
 		add(name, name, stock)
@@ -201,4 +204,18 @@ func (c *comparison) print() {
 	for _, b := range c.Backends {
 		fmt.Printf("%-14s %18s s %18s s %18s\n", b.Name, spread(b.Wall, 3), spread(b.CPU, 3), spread(b.Ratio, 2))
 	}
+}
+
+// advice names the options of the fastest row, unless its lead may be noise.
+func (c *comparison) advice() string {
+	const fewestRuns, largestRatio = 3, 0.95
+	if c.Runs < fewestRuns {
+		return "these are too few runs to tell a gain from noise"
+	}
+	best := slices.MinFunc(c.Backends, func(a, b *backend) int { return cmp.Compare(a.Ratio.Mean, b.Ratio.Mean) })
+	if best.Ratio.Mean > largestRatio || slices.Max(best.Ratio.Samples) >= 1 {
+		return fmt.Sprintf("no policy is clearly faster than %s here", c.Baseline)
+	}
+	return fmt.Sprintf("%s was fastest, %.1f times as fast as %s; to use it: pythread run --policy %s --gil %s",
+		best.Name, 1/best.Ratio.Mean, c.Baseline, best.Policy, best.GIL)
 }

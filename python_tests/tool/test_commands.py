@@ -8,7 +8,7 @@ import statistics
 import subprocess
 
 import pytest
-from tooling import LIMIT, NATIVE, TOOL, VERSION, pythread
+from tooling import LIBRARY, LIMIT, NATIVE, TOOL, VERSION, pythread
 
 # Each row of compare, with the lock policy and the GIL's policy that it runs under.
 BACKENDS = {
@@ -95,6 +95,14 @@ def test_compare_runs_stock_and_each_policy_in_turn(tmp_path):
         ratios = [ours / theirs for ours, theirs in zip(wall, stock)]
         assert each["ratio"]["mean"] == pytest.approx(statistics.mean(ratios))
         assert each["ratio"]["stdev"] == pytest.approx(statistics.stdev(ratios))
+
+
+def test_compare_is_stock_even_where_the_library_is_preloaded_already(tmp_path):
+    script = 'echo "$LD_PRELOAD" >>log'
+    preloaded = {"LD_PRELOAD": f"{LIBRARY} libresolv.so.2"}
+    pythread("compare", "--runs", 1, "sh", "-c", script, cwd=tmp_path, env=preloaded)
+    stock, ours, *_ = (tmp_path / "log").read_text().splitlines()
+    assert (stock, ours) == ("libresolv.so.2", f"libresolv.so.2:{LIBRARY}")
 
 
 def test_compare_names_the_mode(python):
@@ -200,7 +208,9 @@ def test_the_version_is_the_headers():
 def test_bash_completes(typed, offered):
     # The function is what the bash-completion package would provide.
     script = f"""
-        _get_comp_words_by_ref() {{ words=("${{COMP_WORDS[@]}}") cword=$COMP_CWORD cur=${{words[-1]}}; }}
+        _get_comp_words_by_ref() {{
+            words=("${{COMP_WORDS[@]}}") cword=$COMP_CWORD cur=${{words[-1]}}
+        }}
         source <({TOOL} completion bash)
         COMP_WORDS=({TOOL} {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
         __start_pythread; echo "${{COMPREPLY[@]}}"

@@ -26,6 +26,31 @@ func (e Environment) With(name, value string) Environment {
 	return append(e, name+"="+value)
 }
 
+// Stock returns this process's environment, less any libpythread that it preloads already.
+func Stock() Environment {
+	env := Environment(os.Environ())
+	preloaded := strings.FieldsFunc(os.Getenv("LD_PRELOAD"), func(r rune) bool {
+		return strings.ContainsRune(preloadSeparators, r)
+	})
+	others := slices.DeleteFunc(slices.Clone(preloaded), func(path string) bool {
+		return strings.HasPrefix(filepath.Base(path), "libpythread.so")
+	})
+	if len(others) == len(preloaded) {
+		return env
+	}
+	return env.With("LD_PRELOAD", strings.Join(others, ":"))
+}
+
+// Get returns the value of a variable, or "".
+func (e Environment) Get(name string) string {
+	for _, entry := range e {
+		if value, found := strings.CutPrefix(entry, name+"="); found {
+			return value
+		}
+	}
+	return ""
+}
+
 // Plan is how a command gets the library.
 type Plan struct {
 	Command *Command
@@ -51,11 +76,11 @@ func Prepare(c *Command, version string) (*Plan, error) {
 		return nil, err
 	}
 	// The user's own libraries stay in front, where a sanitizer's runtime must be.
-	if own := os.Getenv("LD_PRELOAD"); own != "" {
+	stock := Stock()
+	if own := stock.Get("LD_PRELOAD"); own != "" {
 		preload = own + ":" + preload
 	}
-	p.Environment = Environment(os.Environ()).
-		With("LD_PRELOAD", preload).With("PYTHREAD_LIBRARY", library).With("PYTHREAD_BENEATH", "1")
+	p.Environment = stock.With("LD_PRELOAD", preload).With("PYTHREAD_LIBRARY", library).With("PYTHREAD_BENEATH", "1")
 	return p, nil
 }
 

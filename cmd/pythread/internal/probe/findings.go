@@ -5,7 +5,6 @@ package probe
 import (
 	"errors"
 	"fmt"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -76,7 +75,7 @@ func examineWithout(python string, failure error) (*Findings, error) {
 	if wasInterrupted(failure) {
 		return nil, errors.New("interrupted")
 	}
-	stock, err := runScript(python, os.Environ(), 0)
+	stock, err := runScript(python, launch.Stock(), 0)
 	if err != nil {
 		return nil, fmt.Errorf("%s is not a working Python 3: %w", python, err)
 	}

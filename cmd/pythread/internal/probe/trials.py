@@ -73,7 +73,7 @@ def for_lock(lock: LockType | RLock) -> dict[str, Any]:
 
 def for_condition() -> dict[str, Any]:
     condition = threading.Condition()
-    ready = []
+    ready: list[bool] = []
 
     def wait() -> None:
         with condition:
