@@ -6,6 +6,7 @@ import shutil
 
 import debian
 import interpreters
+import musl
 import pytest
 from installed import (
     APP,
@@ -21,13 +22,14 @@ from installed import (
 )
 
 TOOLS = ROOT / "build/dist/tools/bin"
+NATIVE = f"manylinux_2_17_{platform.machine()}"
 SUPPORTED = [each for each in interpreters.find_all() if each.version >= (3, 9)]
 
 pytestmark = pytest.mark.timeout(BUILD_SECONDS, method="thread")
 
 
-def wheel_for(machine):
-    (wheel,) = ROOT.glob(f"dist/libpythread-{VERSION}-py3-none-*manylinux_2_17_{machine}.whl")
+def wheel_for(tag):
+    (wheel,) = ROOT.glob(f"dist/libpythread-{VERSION}-py3-none-*{tag}.whl")
     return wheel
 
 
@@ -39,7 +41,7 @@ def assert_doctor_is_content(*command, **options):
 
 @pytest.mark.parametrize("python", SUPPORTED, ids=str)
 def test_every_interpreter(python, tmp_path):
-    wheel = wheel_for(platform.machine())
+    wheel = wheel_for(NATIVE)
     folder = in_new_environment(tmp_path / "venv", wheel, python=python.path, PATH="")
     assert_works(folder)
     assert_doctor_is_content(folder / "bin/pythread", "doctor", folder / "bin/python", PATH="")
@@ -47,7 +49,7 @@ def test_every_interpreter(python, tmp_path):
 
 def test_uvx(tmp_path):
     (tmp_path / "app.py").write_text(APP)
-    uvx = (TOOLS / "uvx", "--offline", "--from", wheel_for(platform.machine()))
+    uvx = (TOOLS / "uvx", "--offline", "--from", wheel_for(NATIVE))
     uv = {"UV_CACHE_DIR": tmp_path / "uv", "UV_PYTHON": SUPPORTED[-1].path, "PATH": ""}
     used = output(*uvx, "pythread", "run", "--", "python", "app.py", cwd=tmp_path, **uv)
     assert used.startswith(str(tmp_path / "uv")) and used.endswith("/pythread/libpythread.so.1")
@@ -57,9 +59,8 @@ def test_uvx(tmp_path):
     assert f"name {tmp_path}/mine/bin/python" in done.stderr
 
 
-def unpacked(machine, folder):
-    tag = f"manylinux_2_17_{machine}"
-    output(*pip(), "install", "--platform", tag, "--no-deps", "-t", folder, wheel_for(machine))
+def unpacked(tag, folder):
+    output(*pip(), "install", "--platform", tag, "--no-deps", "-t", folder, wheel_for(tag))
     return folder
 
 
@@ -77,7 +78,7 @@ on_x86_64 = pytest.mark.skipif(platform.machine() != "x86_64", reason="it starts
 def test_aarch64_under_an_emulator(tmp_path):
     qemu = shutil.which("qemu-aarch64") or pytest.skip("apt-get install qemu-user")
     root = debian.python_root("trixie", "arm64")
-    folder = unpacked("aarch64", tmp_path)
+    folder = unpacked("manylinux_2_17_aarch64", tmp_path)
     python = tmp_path / "python3"
     # The shell and the emulator are native, so their dynamic linker only warns of the preload.
     python.write_text(f'#!/bin/sh\nexec {qemu} -L {root} {root}/usr/bin/python3 "$@"\n')
@@ -89,7 +90,7 @@ def test_aarch64_under_an_emulator(tmp_path):
 def test_a_glibc_that_has_its_threads_in_a_library_of_their_own(tmp_path):
     """Debian 11 has glibc 2.31, as Ubuntu 20.04 does."""
     root = debian.python_root("bullseye", "amd64")
-    folder = unpacked("x86_64", tmp_path)
+    folder = unpacked(NATIVE, tmp_path)
     python = shutil.copy(root / "usr/bin/python3", tmp_path / "bin")
     (tmp_path / "lib").symlink_to(root / "usr/lib")
     libraries = f"{root}/lib/x86_64-linux-gnu:{root}/usr/lib/x86_64-linux-gnu"
@@ -99,4 +100,14 @@ def test_a_glibc_that_has_its_threads_in_a_library_of_their_own(tmp_path):
         output(*patch, "--force-rpath", "--set-rpath", libraries)
     glibc = "import os; print(os.confstr('CS_GNU_LIBC_VERSION'))"
     assert output(python, "-c", glibc) == "glibc 2.31"
+    assert_works_with(python, [folder / "bin/pythread"], folder)
+
+
+@on_x86_64
+def test_musl(tmp_path):
+    if not musl.STANDARD_LIBRARY.exists():
+        pytest.skip("it needs the Python 3.14 that .ci/fetch-toolchains fetches")
+    python = musl.python_in(tmp_path / "python", TOOLS / "patchelf")
+    assert "musl" in output(python, "-c", "import sys; print(sys.implementation._multiarch)")
+    folder = unpacked("musllinux_1_2_x86_64", tmp_path / "site")
     assert_works_with(python, [folder / "bin/pythread"], folder)
