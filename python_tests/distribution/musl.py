@@ -10,9 +10,13 @@ from interpreters import TOOLCHAINS
 
 STANDARD_LIBRARY = TOOLCHAINS / "root/usr/lib/python3.14"
 
-# It starts the program at Python's main, in place of the launcher's own.
+# It starts the program at Python's main, in place of the launcher's own. It also has the two
+# functions that the launcher imports, the tests never call, and Debian 12's musl lacks.
 START = """
 #include <dlfcn.h>
+#include <stdlib.h>
+void preadv2(void) { abort(); }
+void pwritev2(void) { abort(); }
 int Py_BytesMain(int, char **);
 int __libc_start_main(void *ignored, int argc, char **argv) {
     int (*musls)(void *, int, char **) = dlsym(RTLD_NEXT, "__libc_start_main");
