@@ -1,4 +1,4 @@
-"""Unpacks Debian's Python for another processor or release, with its C library."""
+"""Unpacks a package of Debian's, for any processor and release, and installs nothing."""
 
 import fcntl
 import os
@@ -11,15 +11,15 @@ from interpreters import CACHE
 KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg"
 
 
-def python_root(release, architecture):
-    """A folder that holds usr/bin/python3. It is kept outside the checkout."""
-    folder = CACHE / "debian" / f"{release}-{architecture}"
+def unpacked(name, release, architecture):
+    """A folder with the package and all that it depends on. It is kept outside the checkout."""
+    folder = CACHE / "debian" / f"{name}-{release}-{architecture}"
     folder.parent.mkdir(parents=True, exist_ok=True)
     with open(f"{folder}.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (folder / "root").exists():
             shutil.rmtree(folder, ignore_errors=True)
-            for package in _download(folder / "apt", release, architecture):
+            for package in _download(folder / "apt", name, release, architecture):
                 output("dpkg-deb", "--extract", package, folder / "unfinished")
             shutil.rmtree(folder / "apt")
             _keep_links_inside(folder / "unfinished")
@@ -27,7 +27,7 @@ def python_root(release, architecture):
     return folder / "root"
 
 
-def _download(state, release, architecture):
+def _download(state, name, release, architecture):
     sources = output("apt-get", "indextargets", "--no-release-info", "--format", "$(REPO_URI)")
     mirror = next(address for address in sources.split() if address.endswith("/debian/"))
     for part in "lists", "archives":
@@ -44,9 +44,9 @@ def _download(state, release, architecture):
         "Dir::Cache": state,
         "Debug::NoLocking": "true",
     }
-    apt = ["apt-get", "-qq", *(f"-o{name}={value}" for name, value in settings.items())]
+    apt = ["apt-get", "-qq", *(f"-o{key}={value}" for key, value in settings.items())]
     output(*apt, "update")
-    output(*apt, "install", "--download-only", "--no-install-recommends", "python3")
+    output(*apt, "install", "--download-only", "--no-install-recommends", name)
     return list(state.glob("archives/*.deb"))
 
 

@@ -77,7 +77,7 @@ on_x86_64 = pytest.mark.skipif(platform.machine() != "x86_64", reason="it starts
 @on_x86_64
 def test_aarch64_under_an_emulator(tmp_path):
     qemu = shutil.which("qemu-aarch64") or pytest.skip("apt-get install qemu-user")
-    root = debian.python_root("trixie", "arm64")
+    root = debian.unpacked("python3", "trixie", "arm64")
     folder = unpacked("manylinux_2_17_aarch64", tmp_path)
     python = tmp_path / "python3"
     # The shell and the emulator are native, so their dynamic linker only warns of the preload.
@@ -89,7 +89,7 @@ def test_aarch64_under_an_emulator(tmp_path):
 @on_x86_64
 def test_a_glibc_that_has_its_threads_in_a_library_of_their_own(tmp_path):
     """Debian 11 has glibc 2.31, as Ubuntu 20.04 does."""
-    root = debian.python_root("bullseye", "amd64")
+    root = debian.unpacked("python3", "bullseye", "amd64")
     folder = unpacked(NATIVE, tmp_path)
     python = shutil.copy(root / "usr/bin/python3", tmp_path / "bin")
     (tmp_path / "lib").symlink_to(root / "usr/lib")
