@@ -1,0 +1,187 @@
+package order
+
+import (
+	"cmp"
+	"slices"
+)
+
+const (
+	maxCycles = 100
+	// maxSteps bounds one search of the graph, which could else keep the tool from the record.
+	maxSteps = 20_000_000
+)
+
+// Cycle is some orders, each of which takes second the lock that the next takes first.
+type Cycle struct {
+	Orders []*Order
+	// MainOnly is whether the main thread would have to be in two of them at once.
+	MainOnly bool
+}
+
+// findings are the cycles so far.
+type findings struct {
+	cycles []Cycle
+	// told has the orders in them by their lines, which many pairs of locks can share.
+	told  map[lines]bool
+	steps int
+}
+
+type lines struct {
+	firstMade, firstAt, secondMade, secondAt string
+	mainOnly                                 bool
+}
+
+func (o *Order) lines(mainOnly bool) lines {
+	return lines{o.First.Lock.Made, o.First.At.String(), o.Second.Lock.Made, o.Second.At.String(), mainOnly}
+}
+
+// Cycles returns the cycles of the whole run: those that can deadlock first, and then by length.
+func (g *Graph) Cycles() []Cycle {
+	g.search(func(*Order) bool { return true })
+	// A lock can turn out to be a signal after its cycle was found.
+	cycles := slices.DeleteFunc(slices.Clone(g.cycles), func(c Cycle) bool {
+		return slices.ContainsFunc(c.Orders, func(o *Order) bool { return o.First.Lock.Signal })
+	})
+	rank := map[bool]int{false: 0, true: 1}
+	slices.SortStableFunc(cycles, func(a, b Cycle) int {
+		return cmp.Or(rank[a.MainOnly]-rank[b.MainOnly], len(a.Orders)-len(b.Orders))
+	})
+	return cycles
+}
+
+// search finds a shortest cycle through each of the chosen orders, unless its lines are told already.
+func (g *Graph) search(chosen func(*Order) bool) {
+	suspects := g.suspects()
+	var starts []*Order
+	for lock := range suspects {
+		for second, variants := range lock.after {
+			if suspects[second] {
+				starts = append(starts, variants...)
+			}
+		}
+	}
+	starts = slices.DeleteFunc(starts, func(o *Order) bool { return !chosen(o) })
+	slices.SortFunc(starts, func(a, b *Order) int { return cmp.Compare(a.seen, b.seen) })
+	if g.steps = 0; g.told == nil {
+		g.told = map[lines]bool{}
+	}
+	for _, mainOnly := range []bool{false, true} {
+		for _, start := range starts {
+			if g.steps > maxSteps || len(g.cycles) == maxCycles {
+				g.Incomplete = true
+				return
+			}
+			if g.told[start.lines(false)] || g.told[start.lines(mainOnly)] {
+				continue
+			}
+			if orders := g.shortestCycle(start, suspects, mainOnly); orders != nil {
+				g.keep(orders)
+			}
+		}
+	}
+}
+
+func (f *findings) keep(orders []*Order) {
+	byMain := 0
+	for _, o := range orders {
+		if o.By.Main {
+			byMain++
+		}
+	}
+	f.cycles = append(f.cycles, Cycle{orders, byMain > 1})
+	for _, o := range orders {
+		f.told[o.lines(byMain > 1)] = true
+	}
+}
+
+// suspects returns the locks that a cycle leads to. They are what remains when every lock that no
+// other precedes is taken away, again and again. Most programs leave none.
+func (g *Graph) suspects() map[*Lock]bool {
+	preceding := map[*Lock]int{}
+	for _, lock := range g.locks {
+		for second := range lock.after {
+			preceding[second]++
+		}
+	}
+	remaining := map[*Lock]bool{}
+	var free []*Lock
+	for _, lock := range g.locks {
+		if preceding[lock] == 0 || lock.Signal {
+			free = append(free, lock)
+		} else {
+			remaining[lock] = true
+		}
+	}
+	for ; len(free) > 0; free = free[1:] {
+		for second := range free[0].after {
+			if preceding[second]--; preceding[second] == 0 && remaining[second] {
+				delete(remaining, second)
+				free = append(free, second)
+			}
+		}
+	}
+	return remaining
+}
+
+// path is some orders that follow each other, from the last back to the first.
+type path struct {
+	*Order
+	before *path
+}
+
+// shortestCycle searches breadth first. With mainTwice, the main thread counts as any other.
+func (f *findings) shortestCycle(start *Order, suspects map[*Lock]bool, mainTwice bool) []*Order {
+	reached := map[*Lock]bool{start.First.Lock: true, start.Second.Lock: true}
+	for queue := []*path{{start, nil}}; len(queue) > 0; queue = queue[1:] {
+		here := queue[0]
+		for _, last := range here.Second.Lock.after[start.First.Lock] {
+			if last.Second.excludes(start.First) && f.canFollow(here, last, mainTwice) {
+				return (&path{last, here}).orders()
+			}
+		}
+		for second, variants := range here.Second.Lock.after {
+			if f.steps++; reached[second] || !suspects[second] {
+				continue
+			}
+			for _, next := range variants {
+				if f.canFollow(here, next, mainTwice) {
+					reached[second], queue = true, append(queue, &path{next, here})
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// canFollow reports whether a thread could be in next while others are in each order of the path.
+func (f *findings) canFollow(p *path, next *Order, mainTwice bool) bool {
+	if !p.Second.excludes(next.First) {
+		return false
+	}
+	for ; p != nil; p = p.before {
+		f.steps++
+		if p.By.Main && next.By.Main && !mainTwice || p.outlivedBy(next) || next.outlivedBy(p.Order) {
+			return false
+		}
+		for _, hold := range p.held {
+			if slices.ContainsFunc(next.held, hold.excludes) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// outlivedBy reports whether one of o's locks was gone before the other order was first seen.
+func (o *Order) outlivedBy(other *Order) bool {
+	gone := func(lock *Lock) bool { return lock.destroyed != 0 && lock.destroyed < other.seen }
+	return gone(o.First.Lock) || gone(o.Second.Lock)
+}
+
+func (p *path) orders() (orders []*Order) {
+	for ; p != nil; p = p.before {
+		orders = append(orders, p.Order)
+	}
+	slices.Reverse(orders)
+	return orders
+}
