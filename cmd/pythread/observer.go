@@ -3,14 +3,15 @@
 package main
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
-	"os"
 	"time"
 
 	"libpythread/cmd/pythread/internal/child"
+	"libpythread/cmd/pythread/internal/order"
 	"libpythread/cmd/pythread/internal/place"
 	"libpythread/cmd/pythread/internal/shared"
+	"libpythread/cmd/pythread/internal/timeline"
 	"libpythread/cmd/pythread/internal/waits"
 	"libpythread/internal/record"
 )
@@ -18,19 +19,23 @@ import (
 const (
 	drainEvery = 5 * time.Millisecond
 	lookEvery  = 100 * time.Millisecond
+	reapEvery  = time.Second
 )
 
 // observer reads the record while the program runs, and reports on it. What was not asked for is nil.
 type observer struct {
 	*observerOptions
-	memory   *shared.Memory
-	started  time.Time
-	ledger   *waits.Ledger
-	timeline *waits.Trace
+	command []string
+	memory  *shared.Memory
+	places  *place.Finder
+	started time.Time
+	// origin is the same moment on the clock of the events.
+	origin int64
+	ledger *waits.Ledger
 }
 
-func newObserver(options *observerOptions) (*observer, error) {
-	o := &observer{observerOptions: options, started: time.Now()}
+func newObserver(options *observerOptions, command []string) (*observer, error) {
+	o := &observer{observerOptions: options, command: command, started: time.Now(), origin: shared.Now()}
 	if err := openOutputs(append(options.outputs(), hangs.outputs()...)...); err != nil {
 		return nil, err
 	}
@@ -42,13 +47,24 @@ func newObserver(options *observerOptions) (*observer, error) {
 	if o.memory, err = shared.Create(wanted, events); err != nil {
 		return nil, err
 	}
-	if o.trace.file != nil {
-		o.timeline = waits.NewTrace(o.trace.file, shared.Now())
-	}
 	if options.wanted() != 0 {
-		o.ledger = waits.NewLedger(place.NewFinder(o.memory.Record), o.timeline)
+		o.places = place.NewFinder(o.memory.Record)
+		o.ledger = waits.NewLedger(o.memory, o.places, o.origin, o.readers())
 	}
 	return o, nil
+}
+
+func (o *observer) readers() (readers waits.Readers) {
+	if o.trace.file != nil {
+		readers.Trace = waits.NewTrace(o.trace.file, o.origin)
+	}
+	if o.page.file != nil {
+		readers.Timeline = &timeline.Timeline{}
+	}
+	if o.lockOrder {
+		readers.Orders = &order.Graph{}
+	}
+	return readers
 }
 
 // follow returns when the program has ended and the reports are written.
@@ -66,65 +82,32 @@ func (o *observer) follow(program *child.Child) ending {
 	close(stop)
 	<-drained
 
-	if err := errors.Join(err, o.report(ended)); err != nil {
+	status, reportErr := o.report(end, ended)
+	if err := errors.Join(err, reportErr); err != nil {
 		say("%v", err)
-		if end == (ending{}) {
-			end.status = statusFailure
-		}
+		status = cmp.Or(status, statusFailure)
 	}
-	return end
+	// The program's own failure comes first.
+	return cmp.Or(end, ending{status: status})
 }
 
 func (o *observer) drainUntil(stop chan struct{}) {
-	drains, looks := time.Tick(drainEvery), time.Tick(lookEvery)
+	drains, looks, reaps := time.Tick(drainEvery), time.Tick(lookEvery), time.Tick(reapEvery)
 	for {
 		select {
 		case <-drains:
 			o.memory.Drain(false, o.ledger.Add)
+			if o.needsHolders() {
+				o.ledger.SampleHolders()
+			}
 		case <-looks:
 			o.ledger.NoticeEnds(shared.Now())
+		case <-reaps:
+			o.memory.Drain(false, o.ledger.Add)
+			o.ledger.Reap()
 		case <-stop:
 			o.memory.Drain(true, o.ledger.Add)
 			return
 		}
 	}
-}
-
-func (o *observer) report(ended int64) error {
-	var failures []error
-	caveats := o.caveats()
-	if o.ledger != nil {
-		o.ledger.Finish(ended, o.memory.DroppedEvents == 0)
-	}
-	if o.profile.file != nil {
-		fmt.Fprint(os.Stderr, o.ledger.Table())
-		failures = append(failures, o.ledger.WritePprof(o.profile.file, o.started, caveats), o.profile.file.Close())
-	}
-	if o.trace.file != nil {
-		failures = append(failures, o.timeline.Close(o.memory.DroppedEvents), o.trace.file.Close())
-	}
-	for _, caveat := range caveats {
-		say("%s", caveat)
-	}
-	return errors.Join(failures...)
-}
-
-// caveats says what the reports lack.
-func (o *observer) caveats() (caveats []string) {
-	for _, loss := range []struct {
-		count  uint64
-		format string
-	}{
-		{o.memory.DroppedEvents, "the record was full and dropped %d events; --events makes it larger"},
-		{o.memory.DroppedStacks, "the record had no room for a stack %d times; those places are (unknown)"},
-		{o.memory.DroppedEntries, "the record had no room for a holder or a waiter %d times, which can hide a deadlock"},
-	} {
-		if loss.count > 0 {
-			caveats = append(caveats, fmt.Sprintf(loss.format, loss.count))
-		}
-	}
-	if o.memory.Threads == 0 {
-		caveats = append(caveats, "no process used the library's locks, so nothing was recorded")
-	}
-	return caveats
 }

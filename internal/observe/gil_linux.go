@@ -1,10 +1,24 @@
 package observe
 
-import "libpythread/internal/recorder"
+import (
+	"libpythread/internal/record"
+	"libpythread/internal/recorder"
+)
 
+// tellGIL logs a step on a GIL. Only Releasing needs a stack: a thread's frames stay as they are
+// until it has the GIL again, so that is also where it waits.
 func tellGIL(step Step, gil uintptr) {
-	if thread := recorder.Self(); thread != nil && step == Unseen {
-		thread.Enter()
-		thread.Log(uint8(step), uint8(GIL), gil, 0, false)
+	if !recorder.WantsEvents() {
+		return
 	}
+	thread := recorder.Self()
+	if thread == nil {
+		return
+	}
+	thread.Enter()
+	var stack record.Ref
+	if step == Releasing {
+		stack = recorder.PythonHere()
+	}
+	thread.Log(uint8(step), uint8(GIL), gil, stack, true)
 }

@@ -91,8 +91,6 @@ type Thread struct {
 	Waiting bool
 	// Dice is the state of its random numbers.
 	Dice uint64
-	// GIL is for the watching of the GIL.
-	GIL [4]uint64
 }
 
 const _ = perthread.Room - unsafe.Sizeof(Thread{}) // compiles only while it fits
@@ -136,6 +134,9 @@ func (t *Thread) introduce() {
 }
 
 func wants(part uint32) bool { return shared().Wanted&part != 0 }
+
+// WantsEvents reports whether [Thread.Log] does anything.
+func WantsEvents() bool { return wants(record.WantEvents) }
 
 // Log adds an event to the ring. The clock costs as much as the rest, so it is read only for an
 // event that is timed, or for a trace.

@@ -1,3 +1,5 @@
+//go:build linux
+
 package order
 
 import (
@@ -14,8 +16,9 @@ const (
 // Cycle is some orders, each of which takes second the lock that the next takes first.
 type Cycle struct {
 	Orders []*Order
-	// MainOnly is whether the main thread would have to be in two of them at once.
-	MainOnly bool
+	// OneThread is whether one thread would have to be in two of them at once, since no other could
+	// take its place: it is the main thread, or has one of the locks to itself.
+	OneThread bool
 }
 
 // findings are the cycles so far.
@@ -28,11 +31,11 @@ type findings struct {
 
 type lines struct {
 	firstMade, firstAt, secondMade, secondAt string
-	mainOnly                                 bool
+	oneThread                                bool
 }
 
-func (o *Order) lines(mainOnly bool) lines {
-	return lines{o.First.Lock.Made, o.First.At.String(), o.Second.Lock.Made, o.Second.At.String(), mainOnly}
+func (o *Order) lines(oneThread bool) lines {
+	return lines{o.First.Lock.Made.String(), o.First.At.String(), o.Second.Lock.Made.String(), o.Second.At.String(), oneThread}
 }
 
 // Cycles returns the cycles of the whole run: those that can deadlock first, and then by length.
@@ -44,7 +47,7 @@ func (g *Graph) Cycles() []Cycle {
 	})
 	rank := map[bool]int{false: 0, true: 1}
 	slices.SortStableFunc(cycles, func(a, b Cycle) int {
-		return cmp.Or(rank[a.MainOnly]-rank[b.MainOnly], len(a.Orders)-len(b.Orders))
+		return cmp.Or(rank[a.OneThread]-rank[b.OneThread], len(a.Orders)-len(b.Orders))
 	})
 	return cycles
 }
@@ -65,16 +68,16 @@ func (g *Graph) search(chosen func(*Order) bool) {
 	if g.steps = 0; g.told == nil {
 		g.told = map[lines]bool{}
 	}
-	for _, mainOnly := range []bool{false, true} {
+	for _, oneThread := range []bool{false, true} {
 		for _, start := range starts {
 			if g.steps > maxSteps || len(g.cycles) == maxCycles {
 				g.Incomplete = true
 				return
 			}
-			if g.told[start.lines(false)] || g.told[start.lines(mainOnly)] {
+			if g.told[start.lines(false)] || g.told[start.lines(oneThread)] {
 				continue
 			}
-			if orders := g.shortestCycle(start, suspects, mainOnly); orders != nil {
+			if orders := g.shortestCycle(start, suspects, oneThread); orders != nil {
 				g.keep(orders)
 			}
 		}
@@ -82,17 +85,23 @@ func (g *Graph) search(chosen func(*Order) bool) {
 }
 
 func (f *findings) keep(orders []*Order) {
-	byMain := 0
-	for _, o := range orders {
-		if o.By.Main {
-			byMain++
-		}
+	oneThread := false
+	for i, o := range orders {
+		oneThread = oneThread || slices.ContainsFunc(orders[:i], o.needsThreadOf)
 	}
-	f.cycles = append(f.cycles, Cycle{orders, byMain > 1})
+	f.cycles = append(f.cycles, Cycle{orders, oneThread})
 	for _, o := range orders {
-		f.told[o.lines(byMain > 1)] = true
+		f.told[o.lines(oneThread)] = true
 	}
 }
+
+// needsThreadOf reports whether only one and the same thread can be in both orders. A worker that
+// ran both does not count, because the next time two workers may share them.
+func (o *Order) needsThreadOf(other *Order) bool {
+	return o.By == other.By && (o.By.Main || o.isPrivate() && other.isPrivate())
+}
+
+func (o *Order) isPrivate() bool { return !o.First.Lock.public || !o.Second.Lock.public }
 
 // suspects returns the locks that a cycle leads to. They are what remains when every lock that no
 // other precedes is taken away, again and again. Most programs leave none.
@@ -129,13 +138,13 @@ type path struct {
 	before *path
 }
 
-// shortestCycle searches breadth first. With mainTwice, the main thread counts as any other.
-func (f *findings) shortestCycle(start *Order, suspects map[*Lock]bool, mainTwice bool) []*Order {
+// shortestCycle searches breadth first. With oneThread, a thread may be in several orders at once.
+func (f *findings) shortestCycle(start *Order, suspects map[*Lock]bool, oneThread bool) []*Order {
 	reached := map[*Lock]bool{start.First.Lock: true, start.Second.Lock: true}
 	for queue := []*path{{start, nil}}; len(queue) > 0; queue = queue[1:] {
 		here := queue[0]
 		for _, last := range here.Second.Lock.after[start.First.Lock] {
-			if last.Second.excludes(start.First) && f.canFollow(here, last, mainTwice) {
+			if last.Second.excludes(start.First) && f.canFollow(here, last, oneThread) {
 				return (&path{last, here}).orders()
 			}
 		}
@@ -144,7 +153,7 @@ func (f *findings) shortestCycle(start *Order, suspects map[*Lock]bool, mainTwic
 				continue
 			}
 			for _, next := range variants {
-				if f.canFollow(here, next, mainTwice) {
+				if f.canFollow(here, next, oneThread) {
 					reached[second], queue = true, append(queue, &path{next, here})
 				}
 			}
@@ -154,13 +163,13 @@ func (f *findings) shortestCycle(start *Order, suspects map[*Lock]bool, mainTwic
 }
 
 // canFollow reports whether a thread could be in next while others are in each order of the path.
-func (f *findings) canFollow(p *path, next *Order, mainTwice bool) bool {
+func (f *findings) canFollow(p *path, next *Order, oneThread bool) bool {
 	if !p.Second.excludes(next.First) {
 		return false
 	}
 	for ; p != nil; p = p.before {
 		f.steps++
-		if p.By.Main && next.By.Main && !mainTwice || p.outlivedBy(next) || next.outlivedBy(p.Order) {
+		if !oneThread && p.needsThreadOf(next) || p.outlivedBy(next) || next.outlivedBy(p.Order) {
 			return false
 		}
 		for _, hold := range p.held {

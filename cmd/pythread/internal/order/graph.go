@@ -1,3 +1,5 @@
+//go:build linux
+
 // Package order finds orders of locking that could deadlock, in a run that need not have.
 //
 // It keeps a graph with an edge from each lock that a thread holds to the lock that the thread
@@ -23,17 +25,31 @@ const (
 
 // Lock is one lock, from its creation to its destruction.
 type Lock struct {
-	// Made says which lock it is, as in "made at app.py:4".
-	Made string
+	// Made is where it was made, or with FirstUse where it was first used.
+	Made     *place.Place
+	FirstUse bool
+	// User is the first thread to make or use it, or nil.
+	User *Thread
 	// Signal is whether it has been used to wake a thread, so that its holder need not be the one
 	// to release it. Such a lock is part of no cycle.
 	Signal bool
 
+	// public is whether another thread than User has used it.
+	public bool
+	// holder is nil for readers.
+	holder *Thread
 	// after holds the orders in which this lock came first, by the lock that came second.
 	after   map[*Lock][]*Order
 	inGraph bool
 	// destroyed is the graph's clock at the lock's end, or 0.
 	destroyed uint64
+}
+
+func (l *Lock) usedBy(t *Thread) {
+	if l.User == nil {
+		l.User = t
+	}
+	l.public = l.public || l.User != t
 }
 
 // Hold is a lock, and where and how a thread took it.
@@ -90,6 +106,7 @@ type Graph struct {
 
 // Wants notes that a thread will wait for a lock for as long as it takes.
 func (g *Graph) Wants(t *Thread, wanted Hold) {
+	wanted.Lock.usedBy(t)
 	if t.beyond > 0 {
 		g.Incomplete = true // one of the holds that are not known may make the order safe
 		return
@@ -101,6 +118,9 @@ func (g *Graph) Wants(t *Thread, wanted Hold) {
 		}
 		seen := Order{By: t, First: first, Second: wanted, held: t.held}
 		if slices.ContainsFunc(first.Lock.after[wanted.Lock], func(known *Order) bool { return known.covers(&seen) }) {
+			continue
+		}
+		if first.isSetAside(wanted.At) {
 			continue
 		}
 		if kept == nil {
@@ -137,6 +157,11 @@ func (g *Graph) add(o *Order) {
 
 // Takes notes that the thread now holds a lock, by a try or otherwise.
 func (t *Thread) Takes(hold Hold) {
+	hold.Lock.usedBy(t)
+	if !hold.Shared {
+		hold.Lock.letGo()
+		hold.Lock.holder = t
+	}
 	if len(t.held) == maxHeld {
 		t.beyond++
 	} else {
@@ -144,8 +169,24 @@ func (t *Thread) Takes(hold Hold) {
 	}
 }
 
-// Releases undoes [Thread.Takes].
+// Releases undoes [Thread.Takes]. A lock that another thread took is a signal from then on.
 func (t *Thread) Releases(lock *Lock) {
+	if lock.holder == nil {
+		t.forget(lock)
+		return
+	}
+	lock.Signal = lock.Signal || lock.holder != t
+	lock.letGo()
+}
+
+func (l *Lock) letGo() {
+	if l.holder != nil {
+		l.holder.forget(l)
+		l.holder = nil
+	}
+}
+
+func (t *Thread) forget(lock *Lock) {
 	if index := slices.IndexFunc(t.held, func(h Hold) bool { return h.Lock == lock }); index >= 0 {
 		t.held = slices.Delete(t.held, index, index+1)
 	} else if t.beyond > 0 {
@@ -155,6 +196,7 @@ func (t *Thread) Releases(lock *Lock) {
 
 // Destroy notes the end of a lock. The cycles that it has been part of are still found.
 func (g *Graph) Destroy(lock *Lock) {
+	lock.letGo()
 	g.clock++
 	lock.destroyed = g.clock
 	if !lock.inGraph {

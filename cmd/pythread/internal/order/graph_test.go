@@ -1,3 +1,5 @@
+//go:build linux
+
 package order
 
 import (
@@ -15,6 +17,7 @@ import (
 type program struct {
 	Graph
 	named map[string]*Lock
+	maker *Thread
 }
 
 func (p *program) lock(name string) *Lock {
@@ -22,7 +25,7 @@ func (p *program) lock(name string) *Lock {
 		p.named = map[string]*Lock{}
 	}
 	if p.named[name] == nil {
-		p.named[name] = &Lock{Made: name}
+		p.named[name] = &Lock{Made: &place.Place{Frames: []place.Frame{{Function: name}}}, User: p.maker}
 	}
 	return p.named[name]
 }
@@ -58,10 +61,10 @@ func (p *program) found() (cycles []string) {
 	for _, cycle := range p.Cycles() {
 		var names []string
 		for _, o := range cycle.Orders {
-			names = append(names, o.First.Lock.Made)
+			names = append(names, o.First.Lock.Made.String())
 		}
-		if cycle.MainOnly {
-			names = append(names, "(main)")
+		if cycle.OneThread {
+			names = append(names, "(one thread)")
 		}
 		cycles = append(cycles, strings.Join(names, " "))
 	}
@@ -102,9 +105,30 @@ func TestTheMainThreadAloneCannotDeadlock(t *testing.T) {
 	main := &Thread{Main: true}
 	p.nestIn(main, "a b")
 	p.nestIn(main, "b a")
-	require.Equal(t, []string{"a b (main)"}, p.found())
+	require.Equal(t, []string{"a b (one thread)"}, p.found())
 	p.run("b a")
 	require.Equal(t, "a b", p.found()[0])
+}
+
+func TestAWorkerAloneCanDeadlockOnlyWithLocksThatOthersKnow(t *testing.T) {
+	worker := &Thread{}
+	for maker, cycle := range map[*Thread]string{worker: "a b (one thread)", {}: "a b"} {
+		p := program{maker: maker}
+		p.nestIn(worker, "a b")
+		p.nestIn(worker, "b a")
+		require.Equal(t, []string{cycle}, p.found())
+	}
+}
+
+func TestALockThatAnotherThreadReleasesIsNoLongerHeld(t *testing.T) {
+	var p program
+	taker := &Thread{}
+	taker.Takes(Hold{Lock: p.lock("g")})
+	(&Thread{}).Releases(p.lock("g"))
+	p.nestIn(taker, "a b")
+	p.run("g b a")
+	require.Equal(t, []string{"a b"}, p.found())
+	require.True(t, p.lock("g").Signal)
 }
 
 func TestASignalIsInNoCycleWheneverThatIsLearnt(t *testing.T) {

@@ -19,12 +19,32 @@ type Trace struct {
 	start int64
 	// heads holds the start of each kind of slice, since a busy program repeats a few very often.
 	heads map[head][]byte
+	// gils counts the GILs that have a track.
+	gils uint32
 }
 
 type head struct {
 	category string
 	row      *row
 	at       *place.Place
+}
+
+func (h head) spell() []byte {
+	lock := "GIL"
+	if h.row != nil {
+		lock = h.row.name
+	}
+	name := h.category + " " + lock
+	switch h.category {
+	case "idle":
+		name = "idle at " + h.at.String()
+	case "gil_wait":
+		name = "wait GIL"
+	case "gil_hold":
+		name = h.at.String()
+	}
+	return fmt.Appendf(nil, `{"ph":"X","cat":"%s","name":%s,"args":{"lock":%s,"at":%s}`,
+		h.category, quote(name), quote(lock), quote(h.at.String()))
 }
 
 // NewTrace starts a trace whose time 0 is start.
@@ -50,22 +70,21 @@ func quote(text string) []byte {
 	return quoted
 }
 
-func (t *Trace) slice(category string, by *thread, s span, end int64) {
-	key := head{category, s.lock.row, s.at}
-	if t.heads[key] == nil {
-		name := category + " " + s.lock.row.made
-		if category == "idle" {
-			name = "idle at " + s.at.String()
-		}
-		t.heads[key] = fmt.Appendf(nil, `{"ph":"X","cat":"%s","name":%s,"args":{"lock":%s,"at":%s}`,
-			category, quote(name), quote(s.lock.row.made), quote(s.at.String()))
+// slice writes one slice on a track, which is a thread's unless it is a GIL's.
+func (t *Trace) slice(of head, pid, track uint32, start, end int64) {
+	if t.heads[of] == nil {
+		t.heads[of] = of.spell()
 	}
-	line := append(t.out.AvailableBuffer(), t.heads[key]...)
-	line = strconv.AppendUint(append(line, `,"pid":`...), uint64(by.process.pid), 10)
-	line = strconv.AppendUint(append(line, `,"tid":`...), uint64(by.tid), 10)
-	line = appendMicroseconds(append(line, `,"ts":`...), s.since-t.start)
-	line = appendMicroseconds(append(line, `,"dur":`...), end-s.since)
+	line := append(t.out.AvailableBuffer(), t.heads[of]...)
+	line = strconv.AppendUint(append(line, `,"pid":`...), uint64(pid), 10)
+	line = strconv.AppendUint(append(line, `,"tid":`...), uint64(track), 10)
+	line = appendMicroseconds(append(line, `,"ts":`...), start-t.start)
+	line = appendMicroseconds(append(line, `,"dur":`...), end-start)
 	t.write(append(line, "},\n"...))
+}
+
+func (t *Trace) lockSlice(category string, by *thread, s span, end int64) {
+	t.slice(head{category, s.lock.row, s.at}, by.process.pid, by.tid, s.since, end)
 }
 
 func appendMicroseconds(line []byte, nanoseconds int64) []byte {
@@ -73,12 +92,12 @@ func appendMicroseconds(line []byte, nanoseconds int64) []byte {
 	return append(strconv.AppendInt(line, n/1000, 10), '.', byte('0'+n/100%10), byte('0'+n/10%10), byte('0'+n%10))
 }
 
-func (t *Trace) endWait(by *thread, now int64) {
+func (t *Trace) endSleep(by *thread, now int64) {
 	category := "wait"
 	if by.wait.lock.signal {
 		category = "idle"
 	}
-	t.slice(category, by, by.wait, now)
+	t.lockSlice(category, by, by.wait.span, now)
 	by.holds = slices.DeleteFunc(by.holds, func(hold span) bool { return hold.lock.signal })
 }
 
@@ -89,33 +108,53 @@ func (t *Trace) endHold(by *thread, object *lock, now int64) {
 	if index < 0 {
 		return
 	}
-	if by.wait.lock != nil {
+	if by.wait.since != 0 {
 		now = by.wait.since
+	} else if by.turn.awaits != nil {
+		now = by.turn.since
 	}
 	now = max(now, by.holds[len(by.holds)-1].since)
 	for i := index; i < len(by.holds); i++ {
 		if hold := &by.holds[i]; !hold.lock.signal && (i == index || hold.since < now) {
-			t.slice("hold", by, *hold, now)
+			t.lockSlice("hold", by, *hold, now)
 			hold.since = now
 		}
 	}
 	by.holds = slices.Delete(by.holds, index, index+1)
 }
 
-func (t *Trace) endThread(by *thread) {
-	p := by.process
+func (t *Trace) endGILWait(by *thread, now int64) {
+	t.slice(head{category: "gil_wait", at: by.turn.at}, by.process.pid, by.tid, by.turn.since, now)
+}
+
+// firstGILTrack is above every thread's number. A hold of the GIL does not nest with the holds of
+// locks, so each GIL has a track of its own.
+const firstGILTrack = 1 << 22
+
+func (t *Trace) endGILHold(by *thread, g *gil, at *place.Place, now int64) {
+	if g.track == 0 {
+		g.track = firstGILTrack + t.gils
+		t.gils++
+		t.label("thread_name", by.process.pid, g.track, "GIL, held while others wait")
+	}
+	t.slice(head{category: "gil_hold", at: at}, by.process.pid, g.track, g.since, now)
+}
+
+func (t *Trace) endThread(by *thread, now int64) {
 	for _, hold := range by.holds {
 		if !hold.lock.signal {
-			t.slice("hold", by, hold, p.ended)
+			t.lockSlice("hold", by, hold, now)
 		}
 	}
-	t.label("thread_name", by, place.Thread(p.pid, by.tid, by.name, p.name, by.routine))
+	by.holds = nil
+	p := by.process
+	t.label("thread_name", p.pid, by.tid, by.String())
 	if by.tid == p.pid {
-		t.label("process_name", by, place.Printable(p.name))
+		t.label("process_name", p.pid, by.tid, place.Printable(p.name))
 	}
 }
 
-func (t *Trace) label(what string, of *thread, name string) {
+func (t *Trace) label(what string, pid, track uint32, name string) {
 	t.write(fmt.Appendf(nil, `{"ph":"M","name":"%s","pid":%d,"tid":%d,"args":{"name":%s}},`+"\n",
-		what, of.process.pid, of.tid, quote(name)))
+		what, pid, track, quote(name)))
 }
