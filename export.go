@@ -27,7 +27,8 @@ import (
 	"libpythread/core"
 	_ "libpythread/internal/capi" // pythread_sync.h, and what runs at load
 	"libpythread/internal/ccall"
-	_ "libpythread/internal/cpython" // the way beneath an interpreter
+	_ "libpythread/internal/cpython"      // the way in front of a shared libpython
+	_ "libpythread/internal/cpython/seam" // the way beneath any interpreter
 	"libpythread/internal/observe"
 	"libpythread/internal/osthread"
 	_ "libpythread/internal/pybinding" // the methods of the Python package

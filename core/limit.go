@@ -1,6 +1,7 @@
 package core
 
 import (
+	"libpythread/internal/atomics"
 	"libpythread/internal/futex"
 	"libpythread/internal/observe"
 )
@@ -12,7 +13,16 @@ const Forever = -1
 type limit struct {
 	deadline      int64
 	interruptible bool
+	// signalsBefore is signalsHandled at the start of an interruptible wait.
+	signalsBefore uint64
 }
+
+// signalsHandled counts the signal handlers that have told of themselves. The kernel tells only a
+// sleeping thread of a signal, so this is how a wait hears of one that came while it was awake.
+var signalsHandled atomics.Relaxed
+
+// SignalHandled ends the interruptible waits that are awake just now. It is for a signal handler.
+func SignalHandled() { signalsHandled.Store(signalsHandled.Load() + 1) }
 
 func unlimited() limit { return limit{deadline: futex.Never} }
 
@@ -24,12 +34,16 @@ func limitAfter(timeout int64, interruptible bool) limit {
 			deadline = now + timeout*1000
 		}
 	}
-	return limit{deadline, interruptible}
+	if !interruptible {
+		return limit{deadline: deadline}
+	}
+	return limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled.Load()}
 }
 
 // within returns the limit with its deadline at most some nanoseconds away.
 func (l limit) within(nanoseconds int64) limit {
-	return limit{min(l.deadline, futex.Now()+nanoseconds), l.interruptible}
+	l.deadline = min(l.deadline, futex.Now()+nanoseconds)
+	return l
 }
 
 // expired is for loops: the kernel does not look at the deadline of a word that keeps changing.
@@ -37,6 +51,9 @@ func (l limit) expired() bool { return l.deadline != futex.Never && futex.Now() 
 
 // sleep waits on a futex word. The status is OK unless the limit ends the wait.
 func (l limit) sleep(address uintptr, expected uint32) (status Status, slept bool) {
+	if l.interruptible && signalsHandled.Load() != l.signalsBefore {
+		return Interrupted, false
+	}
 	switch futex.Wait(address, expected, l.deadline, l.interruptible) {
 	case futex.Changed:
 		return OK, false

@@ -64,6 +64,19 @@ func ChoosePolicy(name string) bool {
 	return false
 }
 
+// HandOverTime applies the policy to a lock that hands itself over to a waiter from a given time
+// on, as CPython's PyMutex does. It returns that time, given the one that the lock would choose.
+func HandOverTime(stock int64) int64 {
+	switch rules := activePolicy(); {
+	case rules.crowdSleeps == math.MaxUint64:
+		return math.MaxInt64
+	case rules.patience == 0:
+		return 0
+	default:
+		return stock
+	}
+}
+
 // sameText is ==, which on strings is a call into the runtime.
 func sameText(a, b string) bool {
 	if len(a) != len(b) {

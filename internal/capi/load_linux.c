@@ -17,6 +17,7 @@ __attribute__((constructor)) static void load(void) {
 #ifdef PYTHREAD_DIRECT
     go_load();
     pthread_atfork(NULL, NULL, go_after_fork);
+    cpython_go_beneath();
 #endif
     errno = saved;
 }

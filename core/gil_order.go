@@ -1,0 +1,128 @@
+package core
+
+import "libpythread/internal/ccall"
+
+// The times that order the waiters of a GIL, in nanoseconds.
+const (
+	// usualInterval is the interpreter's default switch interval. A program that sets a longer one
+	// wants fewer switches, so then no holder is asked to let go before that has passed.
+	usualInterval = 5_000_000
+	// briefHold is the longest tenure of a thread that does not count as computing.
+	briefHold = 1_000_000
+	// gilPatience is how long the heir lets running threads overtake it.
+	gilPatience = 1_000_000
+
+	// Computing threads gain balance while they hold the GIL, and lose it half as fast again while
+	// brief ones keep them waiting. That leaves them three fifths of the time. Below 0 they go
+	// first, and are not asked to let go until the balance is back at leastBalance.
+	highestBalance, lowestBalance, leastBalance = 2_000_000, -300_000, 100_000
+)
+
+// manyRetakes is how often a holder comes back for the GIL before it counts as flickering.
+const manyRetakes = 16
+
+// turn is a computing thread's switch interval. Brief holders interrupt it, but do not end it.
+type turn struct {
+	owner uintptr // its GILThread, which is only compared
+	end   int64
+}
+
+func (turn turn) belongsTo(t *GILThread, now int64) bool {
+	return turn.owner == ccall.Address(t) && now < turn.end
+}
+
+// flickers reports whether the holder keeps dropping the GIL for too short a time to be of use.
+func (t *tenure) flickers() bool { return t.retakes >= manyRetakes }
+
+// longBy reports whether the holder counts as computing by now.
+func (t *tenure) longBy(now int64) bool {
+	return t.computes || t.flickers() || now-t.start >= briefHold
+}
+
+// charge brings the balance up to date.
+func (g *GIL) charge(now int64) {
+	elapsed := now - g.tenure.chargedUntil
+	g.tenure.chargedUntil = now
+	if g.tenure.computes {
+		g.balance = min(g.balance+elapsed, highestBalance)
+	} else if g.computing.first != 0 {
+		since := gilThreadAt(g.computing.first).wait.since
+		g.balance = max(g.balance-min(elapsed, now-since)*3/2, lowestBalance)
+	}
+}
+
+// owesComputing reports whether the computing threads have had less than their share.
+func (g *GIL) owesComputing() bool {
+	return g.balance < 0 && g.computing.first != 0 && !g.tenure.computes
+}
+
+// heir returns the waiter whose turn is next. There must be one.
+func (g *GIL) heir() *GILThread {
+	if g.brief.first == 0 || g.owesComputing() {
+		return gilThreadAt(g.computing.first)
+	}
+	return gilThreadAt(g.brief.first)
+}
+
+// onlyForHeir reports whether nobody may overtake the heir.
+func (g *GIL) onlyForHeir() bool {
+	return g.reserved || g.owesComputing() || !activeGILPolicy().overtakes
+}
+
+// mayTake reports whether a waiter may take the GIL if that is free.
+func (g *GIL) mayTake(t *GILThread) bool {
+	return t == g.heir() || !t.wait.computes && !g.onlyForHeir()
+}
+
+// askTime returns when the heir is to ask the holder to let go.
+func (g *GIL) askTime(heir *GILThread, interval int64) int64 {
+	holder := &g.tenure
+	switch {
+	case holder.askedAt != 0:
+		return holder.askedAt + interval // the interpreter can lose a request
+	case !activeGILPolicy().favoursBrief || interval > usualInterval:
+		return max(holder.start, heir.wait.since) + interval
+	case heir.wait.computes && holder.computes:
+		return g.turn.end
+	case heir.wait.computes:
+		return holder.start + interval
+	case !holder.computes:
+		return holder.start + min(briefHold, interval)
+	case g.balance < 0:
+		return holder.chargedUntil + min(leastBalance-g.balance, interval)
+	default:
+		return holder.start
+	}
+}
+
+// patienceEnd returns when the heir is to shut out all others.
+func (g *GIL) patienceEnd(heir *GILThread) int64 {
+	if !heir.wait.computes && g.tenure.flickers() {
+		return 0
+	}
+	return max(heir.wait.since, g.servedAt) + gilPatience
+}
+
+func (g *GIL) lineOf(t *GILThread) *line {
+	if t.wait.computes {
+		return &g.computing
+	}
+	return &g.brief
+}
+
+func (g *GIL) joinLine(t *GILThread, now int64) {
+	t.wait = gilWait{since: now, computes: t.computes(now)}
+	queue := g.lineOf(t)
+	queue.push(&t.place)
+	if t.wait.computes && g.turn.belongsTo(t, now) {
+		queue.first = ccall.Address(t) // the line is a ring, so this moves the last to the front
+	}
+	g.Waiters++
+}
+
+func (g *GIL) leaveLine(t *GILThread) {
+	g.lineOf(t).withdraw(&t.place)
+	if g.Waiters--; g.Waiters == 0 {
+		g.reserved = false
+	}
+}

@@ -1,0 +1,229 @@
+package core
+
+import (
+	"libpythread/internal/ccall"
+	"libpythread/internal/futex"
+	"libpythread/internal/osthread"
+)
+
+// GILStep is what a waiter does after a look at the GIL.
+type GILStep int32
+
+// The steps. After all but the first, the waiter looks again.
+const (
+	// GILTake means that the GIL is free, and the waiter's.
+	GILTake GILStep = iota
+	// GILAsk means that it must ask the holder to let go.
+	GILAsk
+	// GILComeBack means that it would ask, but the interpreter would not pass the request on.
+	GILComeBack
+	// GILPause means that it must give up the mutex, call Pause, and take the mutex again.
+	GILPause
+)
+
+// GILView is what a waiter knows from the interpreter.
+type GILView struct {
+	// Interval is the switch interval, in nanoseconds.
+	Interval int64
+	Held     bool
+	// CanAsk is whether a request would reach the holder.
+	CanAsk bool
+}
+
+// The times of a wait for the GIL, in nanoseconds.
+const (
+	// grace is how long a dropped GIL is left for its holder. A short system call is over by then,
+	// and costs no switch.
+	grace = 2_500
+	// gilNap is how long a waiter leaves a flickering holder alone.
+	gilNap = 200_000
+	// distantAlarm ends the sleep of a computing thread that has others before it.
+	distantAlarm = 100_000_000
+)
+
+// The ways to pause.
+//
+//	looking   not in a pause: the waiter has the mutex
+//	polling   it watches GIL.moves, and needs no wake
+//	sleeping  it sleeps until it is roused, or until its alarm
+//	napping   it sleeps so briefly that a drop need not wake it
+type gilPause uint8
+
+const (
+	looking gilPause = iota
+	polling
+	sleeping
+	napping
+)
+
+// gilWait is one wait for a GIL. Other threads read it under the mutex, all but the last field.
+type gilWait struct {
+	since    int64
+	computes bool
+	pause    gilPause
+	// core is where the waiter last ran.
+	core int32
+	// alarm is when the pause ends at the latest.
+	alarm int64
+	// seen is GIL.moves at the last look. forGrace is whether the GIL was then the waiter's to
+	// take, but for the grace.
+	seen     uint32
+	forGrace bool
+	// wake is a wake to carry out at the start of the pause.
+	wake uintptr
+	// polledInVain is whether the last pause was a poll that ran out.
+	polledInVain bool
+}
+
+// Look decides a waiter's next step. The first look gives it a place in line.
+func (g *GIL) Look(t *GILThread, view GILView) GILStep {
+	g.forgetParent()
+	now := futex.Now()
+	if !t.waiting() {
+		g.joinLine(t, now)
+	}
+	g.endPause(t)
+	g.syncMoves(view.Held)
+	t.wait.core = osthread.CurrentCore()
+
+	isHeir := t == g.heir()
+	if isHeir && now >= g.patienceEnd(t) {
+		g.reserved = true
+	}
+	switch {
+	case !view.Held && g.mayTake(t):
+		if !g.inGrace(t, now) {
+			return GILTake
+		}
+		g.beginPause(t, polling, now+grace)
+		t.wait.forGrace = true
+	case view.Held && isHeir && now >= g.askTime(t, view.Interval):
+		if !view.CanAsk {
+			return GILComeBack
+		}
+		g.reserved, g.tenure.askedAt, t.wait.polledInVain = true, now, false
+		return GILAsk
+	default:
+		g.choosePause(t, view, now)
+	}
+	t.wait.wake = g.takeWake()
+	return GILPause
+}
+
+// syncMoves catches up with the takes and drops that went by while nobody waited.
+func (g *GIL) syncMoves(held bool) {
+	if knownHeld := g.moves.Load()&gilHeld != 0; held && !knownHeld {
+		g.move(gilHeld)
+	} else if !held && knownHeld {
+		g.move(0)
+	}
+}
+
+// inGrace reports whether the free GIL is still being left for the thread that dropped it.
+func (g *GIL) inGrace(t *GILThread, now int64) bool {
+	couldReturn := g.moves.Load()&gilVacated == 0 && g.tenure.core != t.wait.core
+	return activeGILPolicy().polls && !g.onlyForHeir() && couldReturn && now < g.tenure.droppedAt+grace
+}
+
+// choosePause is for a waiter that can neither take the GIL nor ask for it.
+func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
+	heir, alarm := g.heir(), now+usualInterval
+	switch {
+	case t == heir:
+		alarm = min(alarm, g.askTime(t, view.Interval))
+	case t.wait.computes && g.computing.first != ccall.Address(t):
+		alarm = now + distantAlarm
+	}
+	switch {
+	case t == heir && g.napPays(t):
+		g.beginPause(t, napping, min(alarm, now+gilNap))
+	case g.pollPays(t, view.Held, now):
+		g.beginPause(t, polling, alarm)
+	default:
+		g.beginPause(t, sleeping, alarm)
+	}
+	if !view.Held {
+		g.rouse(heir) // the drop may have counted on this thread to take the GIL
+	} else if t != heir && heir.wait.pause != looking {
+		g.checkHeirsAlarm(view.Interval)
+	}
+}
+
+// napPays reports whether each wake would only cost the holder a system call.
+func (g *GIL) napPays(t *GILThread) bool {
+	return activeGILPolicy().polls && g.tenure.flickers() && !g.onlyForHeir() && hasCoresToSpare()
+}
+
+// pollPays reports whether the GIL is likely to come to this waiter soon, from another core.
+func (g *GIL) pollPays(t *GILThread, held bool, now int64) bool {
+	if !activeGILPolicy().polls || t.wait.polledInVain {
+		return false
+	}
+	// The thread whose drop the waiter would poll for, and how many brief waiters come before.
+	core, staysLong := g.tenure.core, g.tenure.longBy(now) && g.tenure.askedAt == 0
+	briefAhead := g.brief.length.Load()
+	if heir := g.heir(); !held {
+		core, staysLong = heir.wait.core, heir.wait.computes
+		briefAhead--
+	}
+	comesNext := g.mayTake(t)
+	if t.wait.computes {
+		comesNext = g.computing.first == ccall.Address(t) && (comesNext || briefAhead == 0)
+	}
+	return comesNext && !staysLong && core != t.wait.core && gilPolls.allows(now) && !coresAreTaken()
+}
+
+func (g *GIL) beginPause(t *GILThread, pause gilPause, alarm int64) {
+	t.place.state.Store(awake)
+	t.wait.pause, t.wait.alarm, t.wait.seen = pause, alarm, g.moves.Load()
+	t.wait.forGrace, t.wait.polledInVain = false, false
+	if pause == polling && !t.wait.computes {
+		g.briefPollers++
+	}
+}
+
+func (g *GIL) endPause(t *GILThread) {
+	if t.wait.pause == polling && !t.wait.computes {
+		g.briefPollers--
+	}
+	t.wait.pause = looking
+}
+
+// Pause returns when the waiter should look again. It must not have the mutex.
+func (g *GIL) Pause(t *GILThread) {
+	wakeWaiter(t.wait.wake)
+	switch {
+	case t.wait.pause != polling:
+		t.place.sleep(limit{deadline: t.wait.alarm})
+	case t.wait.forGrace:
+		for futex.Relax(1); g.moves.Load() == t.wait.seen && futex.Now() < t.wait.alarm; {
+			futex.Relax(1)
+		}
+	default:
+		t.wait.polledInVain = !g.poll(t)
+	}
+}
+
+// poll returns true once there is something new to look at: the GIL has been free for the grace,
+// its holder flickers, or the waiter has been roused. It returns false if that takes too long.
+func (g *GIL) poll(t *GILThread) bool {
+	spell := gilPolls.begin(t.wait.alarm)
+	last, since := t.wait.seen, spell.now
+	for spell.goesOn() {
+		moves := g.moves.Load()
+		if moves&^gilVacated != last&^gilVacated {
+			last, since = moves, spell.now
+		}
+		newlyFree := moves&gilHeld == 0 && moves&^gilVacated != t.wait.seen&^gilVacated
+		switch roused := t.place.verdict() != Pending; {
+		case newlyFree && (moves&gilVacated != 0 || spell.now-since >= grace), roused:
+			spell.end(true)
+			return true
+		case (moves-t.wait.seen)/gilMove > 2*manyRetakes:
+			spell.end(false)
+			return true
+		}
+	}
+	spell.end(false)
+	return false
+}

@@ -1,0 +1,123 @@
+package core
+
+import (
+	"math/bits"
+
+	"libpythread/internal/atomics"
+	"libpythread/internal/futex"
+	"libpythread/internal/osthread"
+	"libpythread/internal/sanitizer"
+)
+
+// The terms of a pollBudget, in nanoseconds.
+const (
+	// sleepCost is about the processor time that a sleep and its wake cost the two threads.
+	sleepCost = 15_000
+	// mostCredit lets polling ride out a few misses in a row.
+	mostCredit = 2_000_000
+	// trialCredit is enough for two threads to find each other awake.
+	trialCredit = 3 * spinTime
+	// The time between two trials doubles from the first of these to the last.
+	firstTrialGap, lastTrialGap = 4_000_000, 512_000_000
+)
+
+// pollBudget lets an interpreter's threads poll for as long as that saves more processor time than
+// it takes. So polling costs nothing under a quota or beside other programs, but for a short trial
+// now and then.
+//
+// One budget serves the whole process, because two threads that hand work to and fro gain only if
+// both poll. Threads race on it: it is only a hint.
+type pollBudget struct {
+	credit, nextTrial, trialGap atomics.Relaxed
+	_                           [40]byte // a cache line each
+}
+
+var (
+	gilPolls, lockPolls pollBudget
+	// pollingCores is the number of cores that the last trial found, and pollers is how many
+	// threads are polling.
+	pollingCores atomics.Relaxed
+	pollers      atomics.Uint32
+)
+
+// allows reports whether a thread may poll now.
+func (b *pollBudget) allows(now int64) bool {
+	sanitizer.HideValue(b)
+	if int64(b.credit.Load()) > 0 {
+		return true
+	}
+	if now < int64(b.nextTrial.Load()) {
+		return false
+	}
+	gap := min(max(2*b.trialGap.Load(), firstTrialGap), lastTrialGap)
+	b.trialGap.Store(gap)
+	b.nextTrial.Store(uint64(now) + gap)
+	if countCores() < 2 {
+		return false
+	}
+	b.credit.Store(trialCredit)
+	return true
+}
+
+func countCores() uint64 {
+	sanitizer.HideValue(&pollingCores)
+	cores := uint64(bits.OnesCount64(osthread.Cores()))
+	pollingCores.Store(cores)
+	return cores
+}
+
+// hasCoresToSpare reports whether two threads can run at once.
+func hasCoresToSpare() bool {
+	cores := pollingCores.Load()
+	if cores == 0 {
+		cores = countCores()
+	}
+	return cores > 1
+}
+
+// coresAreTaken reports whether one more poller would leave no core for the GIL's holder.
+func coresAreTaken() bool { return uint64(pollers.Load())+1 > pollingCores.Load() }
+
+// pollSpell is one spell of polling.
+type pollSpell struct {
+	budget            *pollBudget
+	start, now, until int64
+}
+
+// begin starts a spell that ends by the deadline at the latest.
+func (b *pollBudget) begin(deadline int64) pollSpell {
+	pollers.Add(1)
+	now := futex.Now()
+	return pollSpell{budget: b, start: now, now: now, until: min(now+spinTime, deadline)}
+}
+
+// goesOn idles for a moment, and reports whether there is time for another look.
+func (s *pollSpell) goesOn() bool {
+	// With a poller for each core, this one may be in the way of the thread that it waits for.
+	if s.now-s.start > crowdedAfter && uint64(pollers.Load()) >= pollingCores.Load() {
+		osthread.Yield()
+	} else {
+		futex.Relax(1)
+	}
+	s.now = futex.Now()
+	return s.now < s.until
+}
+
+// crowdedAfter, in nanoseconds, outlasts the moment of a hand-off in which both threads poll.
+const crowdedAfter = 500
+
+// end settles the spell with the budget.
+func (s *pollSpell) end(savedSleep bool) {
+	pollers.Add(minusOne)
+	gain := s.start - s.now
+	if savedSleep {
+		gain += sleepCost
+	}
+	credit := int64(s.budget.credit.Load())
+	if next := min(credit+gain, mostCredit); next != credit {
+		s.budget.credit.Store(uint64(next))
+		if next == mostCredit {
+			s.budget.trialGap.Store(0)
+		}
+	}
+}

@@ -1,0 +1,40 @@
+/* How the interpreter lays out types and built-in methods, and passes their arguments. */
+#ifndef PYTHREAD_METHOD_TABLES_H
+#define PYTHREAD_METHOD_TABLES_H
+
+#include "interpreter.h"
+
+/* PyMethodDef */
+struct method_definition {
+    const char *name;
+    void *function;
+    int flags;
+};
+
+/* What follows the header of a PyTypeObject, as far as it is needed. */
+struct type_slots {
+    ssize_t item_count;
+    const char *name;
+    ssize_t size, item_size;
+    void (*free)(PyObject *);
+    void *others[32];
+    void *new;
+};
+
+static inline struct type_slots *type_slots(PyObject *type) {
+    return field_of(type, 0);
+}
+
+/* Returns a new reference, or NULL with no error set. */
+PyObject *attribute_or_null(PyObject *owner, const char *name);
+
+/* Whether an object is a type whose slots are where struct type_slots has them. */
+bool is_plain_type(PyObject *type);
+
+/* Returns the definition behind a type's method or a module's function, or NULL. */
+struct method_definition *method_named(PyObject *owner, const char *name);
+
+/* For a call of acquire that has succeeded: whether it was a try, or had a timeout. */
+bool could_give_up(const struct method_definition *acquire, void *first, void *second, void *third);
+
+#endif
