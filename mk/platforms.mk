@@ -5,15 +5,17 @@ ARM64_RUN ?= qemu-aarch64 -L /usr/aarch64-linux-gnu
 MUSL_CC ?= musl-gcc
 WINDOWS_CC ?= x86_64-w64-mingw32-gcc
 WINE ?= wine
+# The newest verified Go, where .ci/fetch-toolchains puts it.
+NEWER_GOROOT ?= $(or $(PYTHREAD_TEST_CACHE),$(or $(XDG_CACHE_HOME),$(HOME)/.cache)/libpythread-tests)/toolchains/go
 
 ARM64_PACKAGES := gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
 MUSL_PACKAGES := musl-tools
 WINDOWS_PACKAGES := gcc-mingw-w64-x86-64 wine wine64
 
 .PHONY: need-arm64 need-musl need-windows platform-packages windows
-.PHONY: test-build test-arm64 test-musl test-windows test-hosted test-platforms
+.PHONY: test-build test-arm64 test-musl test-windows test-hosted test-newer-go test-platforms
 test: test-build
-test-platforms: test-arm64 test-musl test-windows test-hosted
+test-platforms: test-arm64 test-musl test-windows test-hosted test-newer-go
 
 # Prints the Debian packages that test-platforms needs.
 platform-packages:
@@ -49,7 +51,11 @@ build/arm64/$(SONAME): $(LIBRARY_SOURCES) | need-arm64
 build/musl/$(SONAME): $(LIBRARY_SOURCES) | need-musl
 	$(BUILD_LIBRARY) -cc '$(MUSL_CC)' -o $@
 
-build/arm64/libpythread.so build/musl/libpythread.so: %/libpythread.so: %/$(SONAME)
+build/newer-go/$(SONAME): $(LIBRARY_SOURCES)
+	@$(call need,$(NEWER_GOROOT)/bin/go,.ci/fetch-toolchains gets it.)
+	GOROOT= GOTOOLCHAIN=local PATH='$(NEWER_GOROOT)/bin':"$$PATH" go run ./internal/build -o $@
+
+$(addsuffix /libpythread.so,build/arm64 build/musl build/newer-go): %/libpythread.so: %/$(SONAME)
 	ln -sf $(SONAME) $@
 
 windows: build/windows/pythread.dll
@@ -65,7 +71,8 @@ SUITE_FLAGS = $(CFLAGS) $(WARNINGS) -I. -o $@ $(filter %.c,$^)
 build/arm64/%: PLATFORM_CC = $(ARM64_CC)
 build/musl/%: PLATFORM_CC = $(MUSL_CC)
 build/hosted/%: PLATFORM_CC = $(CC)
-LINUX_BUILDS := build/arm64 build/musl build/hosted
+build/newer-go/%: PLATFORM_CC = $(CC)
+LINUX_BUILDS := build/arm64 build/musl build/hosted build/newer-go
 
 $(LINUX_BUILDS:=/suite): %/suite: $(SUITE_SOURCES) $(C_TESTS_HEADERS) | %/libpythread.so
 	$(PLATFORM_CC) $(SUITE_FLAGS) -pthread -L$* -lpythread -ldl -Wl,-rpath,'$$ORIGIN'
@@ -90,6 +97,9 @@ test-musl: build/musl/suite build/musl/loading_suite
 
 test-hosted: build/hosted/suite build/hosted/loading_suite
 	$(call run_suites,build/hosted)
+
+test-newer-go: build/newer-go/suite build/newer-go/loading_suite
+	$(call run_suites,build/newer-go)
 
 build/windows/suite.exe: $(SUITE_SOURCES) $(C_TESTS_HEADERS) | build/windows/pythread.dll
 	$(WINDOWS_CC) $(SUITE_FLAGS) -static $(@D)/pythread.lib

@@ -68,6 +68,8 @@ double wall_now(void);
 double cpu_now(void);
 void nap(long microseconds);
 pthread_t start(void *(*routine)(void *), void *argument);
+/* Starts a process that computes for as long as this one lives. */
+void start_busy_neighbour(void);
 /* Runs batch(context, count) again and again for the length of a sample. */
 struct sample repeat(void (*batch)(void *, long), void *context, long count);
 

@@ -1,8 +1,10 @@
 #include "bench.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -38,6 +40,18 @@ pthread_t start(void *(*routine)(void *), void *argument) {
     pthread_t thread;
     check(pthread_create(&thread, NULL, routine, argument) == 0, "cannot start a thread");
     return thread;
+}
+
+void start_busy_neighbour(void) {
+    pid_t parent = getpid(), child = fork();
+    check(child >= 0, "cannot start a neighbour");
+    if (child)
+        return;
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (getppid() != parent)
+        _exit(0);
+    for (;;)
+        continue;
 }
 
 struct sample repeat(void (*batch)(void *, long), void *context, long count) {

@@ -89,10 +89,13 @@ static void rally(void *unused, long handoffs) {
     }
 }
 
-/* Number: 1 pins both threads to one core, 2 to a core each, and 0 leaves it to the kernel. */
+/* Numbers: the cores, where 1 pins both threads to one, 2 pins them to one each and 0 leaves it to
+ * the kernel; and how many busy processes run beside them. */
 struct sample handoff(const struct request *request) {
     intptr_t cores = request->number[0];
     sched_getaffinity(0, sizeof allowed, &allowed);
+    for (long i = 0; i < request->number[1]; i++)
+        start_busy_neighbour();
     if (cores)
         pin_to(0);
     open_channel(&there, request);

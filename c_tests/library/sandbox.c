@@ -57,7 +57,7 @@ EACH(refused_futex_calls_lose_no_wake_up, ALL, SECCOMP) {
     waiter_start(&waiter, object, FOREVER, 0);
     AWAIT(waiter.task.id && os_thread_asleep(waiter.task.id));
     object_open(object);
-    CHECK_EQ(waiter_join(&waiter), PYTHREAD_OK);
+    AWAIT(waiter.passed); /* musl's own join would need a wake */
 }
 
 EACH(refused_futex_waits_hear_of_signals, ALL, SECCOMP | SIGNALS) {

@@ -73,9 +73,8 @@ def verdict(case):
 @pytest.mark.timeout(2 * comparing.RUN_SECONDS, method="thread")
 def test_same_verdicts_as_stock(outcome, python, way, subject):
     stock, ours = outcome(python, comparing.STOCK, subject), outcome(python, way, subject)
-    print(
-        f"---- stock ----\n{stock.stdout}{stock.stderr}\n---- {way} ----\n{ours.stdout}{ours.stderr}"
-    )
+    for side in stock, ours:
+        print(f"---- in {side.folder} ----", side.stdout, side.stderr, sep="\n")
 
     expected = verdicts(stock)
     passed = [name for name, verdict in expected if verdict == "passed"]
