@@ -1,8 +1,13 @@
-# The tool's reports: the test of their memory, and the picture in the docs.
+# The tool's reports: the slow tests of them, and the picture in the docs.
 
 SOAK_TOOL_SECONDS ?= 600
 
-.PHONY: soak-tool report-picture
+.PHONY: soak-tool report-picture test-perfetto
+test-all: test-perfetto
+
+test-perfetto: all $(VENV_READY)
+	$(PYTEST) -q python_tests/tool/check_perfetto.py
+
 soak-tool: all $(VENV_READY)
 	PYTHONPATH=python_tests $(VENV)/bin/python python_tests/tool/soak_memory.py $(SOAK_TOOL_SECONDS)
 

@@ -104,7 +104,7 @@ func (o *observer) drainUntil(stop chan struct{}) {
 			o.ledger.NoticeEnds(shared.Now())
 		case <-reaps:
 			o.memory.Drain(false, o.ledger.Add)
-			o.ledger.Reap()
+			o.ledger.Reap(shared.Now())
 		case <-stop:
 			o.memory.Drain(true, o.ledger.Add)
 			return

@@ -54,10 +54,10 @@ func (o *observerOptions) needsHolders() bool {
 
 // wanted returns the parts of the record that the options need.
 func (o *observerOptions) wanted() (parts uint32) {
-	if o.profile.path != "" || o.page.path != "" || o.lockOrder {
+	if o.profile.path != "" || o.lockOrder {
 		parts |= record.WantEvents
 	}
-	if o.trace.path != "" {
+	if o.trace.path != "" || o.page.path != "" {
 		parts |= record.WantEvents | record.WantHoldTimes
 	}
 	return parts

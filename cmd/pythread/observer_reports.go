@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -62,7 +63,7 @@ func (o *observer) reportOrders() (cycles []order.Account) {
 			paint = palette.Warning
 		}
 		say("%s", paint(account.Title))
-		fmt.Fprint(os.Stderr, account.Text(o.places.Source))
+		fmt.Fprint(os.Stderr, account.Text(palette, o.places.Source))
 		cycles = append(cycles, account)
 	}
 	switch blind := o.ledger.LockSight().Blind; {
@@ -81,8 +82,9 @@ func (o *observer) writePage(summary *waits.Summary, cycles []order.Account, end
 	if end.signal != 0 {
 		how = "ended by " + unix.SignalName(end.signal)
 	}
+	words := append([]string{filepath.Base(o.command[0])}, o.command[1:]...)
 	return page.Write(o.page.file, &page.Report{
-		Command: place.Printable(strings.Join(o.command, " ")), GILPolicy: gilPolicy.chosen, Ending: how,
+		Command: place.Printable(strings.Join(words, " ")), GILPolicy: gilPolicy.chosen, Ending: how,
 		Started: o.started, Origin: o.origin, Summary: summary, Timeline: o.ledger.Timeline,
 		Cycles: cycles, Hung: hangs.last, Caveats: caveats, Source: o.places.Source,
 	})

@@ -1,4 +1,4 @@
-"""Opens pages in headless Chromium. Run it with PAGE.html PICTURE.png for a picture of a page's top."""
+"""Opens pages in headless Chromium. Run it with PAGE.html PICTURE.png to picture a page."""
 
 from __future__ import annotations
 
@@ -25,8 +25,8 @@ def chromium():
     sys.path.append(str(install(PLAYWRIGHT)))
     from playwright.sync_api import sync_playwright
 
-    # No name resolves, so a page that needs the network fails on any machine.
-    offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-gpu"]
+    # No address resolves, not even this machine's, so a page can reach nothing.
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
     with sync_playwright() as playwright:
         with playwright.chromium.launch(executable_path=CHROMIUM, args=offline) as browser:
             yield browser

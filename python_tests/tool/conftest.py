@@ -1,5 +1,6 @@
 """The `python` of a test is a static 3.14 and an older shared build, or with the option all."""
 
+import browser
 import interpreters
 import pytest
 
@@ -25,3 +26,16 @@ def python(interpreter):
     if interpreter is None:
         pytest.skip("there is no such Python here; .ci/fetch-toolchains fetches 3.14")
     return interpreter.path
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    if not browser.CHROMIUM:
+        pytest.skip("there is no chromium on PATH")
+    with browser.chromium() as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def newest():
+    return [each for each in interpreters.find_all() if not each.free_threaded][-1].path

@@ -83,7 +83,8 @@ def test_a_threads_slices_nest_and_it_has_a_name(python, observe, tmp_path):
         assert not [(a, b) for a in spans for b in spans if a[0] < b[0] < a[1] < b[1]]
     events = json.loads((tmp_path / "trace").read_text())["traceEvents"]
     names = [each["args"]["name"] for each in events if each["name"] == "thread_name"]
-    assert sorted(name.split()[-1] for name in names) == ["(main)"] + 3 * ["(take)"]
+    threads = [name for name in names if not name.startswith("GIL")]
+    assert sorted(name.split()[-1] for name in threads) == ["(main)"] + 3 * ["(take)"]
 
 
 def test_a_full_record_says_how_many_events_it_dropped(python, observe, tmp_path):

@@ -4,9 +4,11 @@ package order
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"libpythread/cmd/pythread/internal/place"
+	"libpythread/cmd/pythread/internal/style"
 )
 
 // Account is a cycle in words. It calls the locks A, B and so on.
@@ -62,33 +64,38 @@ func (l *Lock) describe(name string) string {
 		how = "first used"
 	}
 	text := fmt.Sprintf("Lock %s was %s at %s", name, how, l.Made)
-	if innermost := l.Made.Stack()[0]; innermost != l.Made.Frames[0] {
-		text += fmt.Sprintf(", by %s", innermost)
+	stack := l.Made.Stack()
+	if i := slices.IndexFunc(stack, func(each place.Frame) bool { return each.Origin < place.Plumbing }); i >= 0 &&
+		stack[i] != l.Made.Frames[0] {
+		text += fmt.Sprintf(", by %s", stack[i])
 	}
 	return text + "."
 }
 
 // Text returns all of the account but its title, for a terminal. Source returns a frame's line, or "".
-func (a Account) Text(source func(place.Frame) string) string {
+func (a Account) Text(palette style.Palette, source func(place.Frame) string) string {
 	var out strings.Builder
 	for _, lock := range a.Locks {
 		fmt.Fprintf(&out, "  %s\n", lock)
 	}
 	for _, nest := range a.Nests {
-		fmt.Fprintf(&out, "  %s:\n", nest.Title)
+		fmt.Fprintf(&out, "  %s:\n", palette.Strong(nest.Title))
 		for _, step := range nest.Steps {
-			lead := step.Lock + " at"
-			for _, frame := range step.Frames {
-				fmt.Fprintf(&out, "    %4s %s\n", lead, spell(frame, source(frame)))
-				lead = "from"
+			fmt.Fprintf(&out, "    %s at %s\n", step.Lock, spell(step.Frames[0], palette, source(step.Frames[0])))
+			for _, caller := range step.Frames[1:] {
+				if caller.Origin == place.User {
+					fmt.Fprintf(&out, "      from %s\n", spell(caller, palette, source(caller)))
+				} else {
+					fmt.Fprintf(&out, "      %s\n", palette.Faint("from "+spell(caller, style.Palette{}, "")))
+				}
 			}
 		}
 	}
 	return out.String()
 }
 
-func spell(frame place.Frame, source string) string {
-	text := frame.String()
+func spell(frame place.Frame, palette style.Palette, source string) string {
+	text := palette.Place(frame.String())
 	if frame.File != "" && !frame.Native {
 		text += " in " + frame.Function
 	}

@@ -58,7 +58,7 @@ func Write(out io.Writer, report *Report) error {
 		"spellNanoseconds": func(length int64) string { return time.Duration(length).String() },
 		"sentence":         sentence,
 		"isLibrary":        isLibrary,
-		"lines":            lines,
+		"distinct":         distinct,
 	}).Parse(markup)
 	if err != nil {
 		return err
@@ -100,12 +100,11 @@ func sentence(text string) string {
 
 func isLibrary(frame place.Frame) bool { return frame.Origin != place.User }
 
-// lines returns the line by which each place is named, once.
-func lines(places []*place.Place) (frames []place.Frame) {
-	for _, at := range places {
-		if !slices.Contains(frames, at.Frames[0]) {
-			frames = append(frames, at.Frames[0])
+func distinct(frames []place.Frame) (once []place.Frame) {
+	for _, frame := range frames {
+		if !slices.ContainsFunc(once, func(each place.Frame) bool { return each.String() == frame.String() }) {
+			once = append(once, frame)
 		}
 	}
-	return frames
+	return once
 }

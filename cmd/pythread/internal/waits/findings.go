@@ -15,9 +15,9 @@ import (
 // Finding is one reason why the program's threads were slow.
 type Finding struct {
 	Title, Text, Cure string
-	// Places are the lines that the text is about.
-	Places []*place.Place
-	cost   time.Duration
+	// Lines are those that the text names.
+	Lines []place.Frame
+	cost  time.Duration
 }
 
 const (
@@ -63,25 +63,25 @@ func (t *totals) convoy(gilPolicy string) Finding {
 		Text: fmt.Sprintf("Back from input, output or a sleep at %s, a thread had to wait for the GIL %d times, "+
 			"%s each time and %s in all, while another thread computed at %s.",
 			list(waiting), all.Count, Spell(all.Total/time.Duration(all.Count)), Spell(all.Total), list(leading)),
-		Cure: cure, Places: append(waiting, leading...), cost: all.Total,
+		Cure: cure, Lines: append(waiting, leading...), cost: all.Total,
 	}
 }
 
 func (t *totals) longCall() Finding {
 	calls := byLine(t.overstays)
-	all, places := sum(calls), chief(calls)
+	all, lines := sum(calls), chief(calls)
 	return Finding{
 		Title: "A long call keeps the GIL",
 		Text: fmt.Sprintf("The code at %s kept the GIL for up to %s after another thread had asked for it, and %s in all.",
-			list(places), Spell(all.Longest), Spell(all.Total)),
+			list(lines), Spell(all.Longest), Spell(all.Total)),
 		Cure: "Python cannot switch threads inside one call of native code, or during a garbage collection, whatever " +
 			"the policy. Split the work into smaller calls, or move it to another process.",
-		Places: places, cost: all.Total,
+		Lines: lines, cost: all.Total,
 	}
 }
 
 func (t *totals) takingTurns(s *Summary) Finding {
-	places := chief(s.GILHolds.Rows)
+	lines := chief(s.GILHolds.Rows)
 	// Threads that take turns at long calls are told of as such.
 	cost := time.Duration(t.turnTaking) - sum(byLine(t.overstays)).Total
 	if s.Share(s.Crowded) < leastShare {
@@ -90,10 +90,10 @@ func (t *totals) takingTurns(s *Summary) Finding {
 	return Finding{
 		Title: "Threads take turns to compute",
 		Text: fmt.Sprintf("Only one thread runs Python code at a time. Threads with more to compute waited %s for their "+
-			"next turn, mostly behind %s.", Spell(time.Duration(t.turnTaking)), list(places)),
+			"next turn, mostly behind %s.", Spell(time.Duration(t.turnTaking)), list(lines)),
 		Cure: "More threads cannot make this faster. Use processes, a library that releases the GIL while it " +
 			"computes, or a free-threaded Python.",
-		Places: places, cost: cost,
+		Lines: lines, cost: cost,
 	}
 }
 
@@ -107,34 +107,34 @@ func contendedLock(lock LockCost) Finding {
 	}
 	text := fmt.Sprintf("Threads waited %s for the lock %s, in %d of %d acquisitions, mostly at %s.",
 		Spell(lock.Total), name, lock.Count, max(lock.Count, lock.Acquisitions), withCaller(lock.WaitedAt))
-	places := []*place.Place{lock.At, lock.WaitedAt}
+	lines := append([]place.Frame{lock.At.Frames[0]}, lock.WaitedAt.Frames[:min(len(lock.WaitedAt.Frames), 2)]...)
 	if lock.HeldAt != nil && lock.HeldAt.String() != lock.WaitedAt.String() {
 		text += fmt.Sprintf(" The holder had mostly taken it at %s.", withCaller(lock.HeldAt))
-		places = append(places, lock.HeldAt)
+		lines = append(lines, lock.HeldAt.Frames[0])
 	}
 	return Finding{
 		Title: "Threads queue for a lock", Text: text,
-		Cure:   "Do the slow work outside the lock, or give each object a lock of its own.",
-		Places: places, cost: lock.Total,
+		Cure:  "Do the slow work outside the lock, or give each object a lock of its own.",
+		Lines: lines, cost: lock.Total,
 	}
 }
 
-// chief returns the few places that make up most of some costs.
-func chief(costs []Cost) (places []*place.Place) {
+// chief returns the few lines that make up most of some costs.
+func chief(costs []Cost) (lines []place.Frame) {
 	const most, leastPart = 3, 10
 	all := sum(costs).Total
 	for i, cost := range costs[:min(len(costs), most)] {
 		if i == 0 || cost.Total >= all/leastPart {
-			places = append(places, cost.At)
+			lines = append(lines, cost.At.Frames[0])
 		}
 	}
-	return places
+	return lines
 }
 
-func list(places []*place.Place) string {
+func list(lines []place.Frame) string {
 	var names []string
-	for _, at := range places {
-		names = append(names, at.String())
+	for _, line := range lines {
+		names = append(names, line.String())
 	}
 	if last := len(names) - 1; last > 0 {
 		return strings.Join(names[:last], ", ") + " and " + names[last]

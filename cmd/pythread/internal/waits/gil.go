@@ -66,9 +66,10 @@ type turn struct {
 	// asked to let go in that time, behind is where that one was.
 	waited int64
 	behind *place.Place
-	// unplaced is the blame that has no place yet, and lastBlamed where the last hold with any ended.
-	unplaced   int64
-	lastBlamed *place.Place
+	// unplaced is the blame that has no place yet. If none is found, it goes to worstAt, where the
+	// hold with the largest part of it ended, and worst is that part.
+	unplaced, worst int64
+	worstAt         *place.Place
 }
 
 func (l *Ledger) stepGIL(t *thread, e *record.Event) {
@@ -118,7 +119,7 @@ func (l *Ledger) blame(g *gil, at *place.Place) {
 	g.sampledAt, g.stretch = at, min(g.stretch+turn.unplaced, g.blamed)
 	if turn.unplaced > 0 {
 		tallyOf(l.gilHolds, at).add(tally{0, turn.unplaced, g.stretch})
-		turn.unplaced = 0
+		turn.unplaced, turn.worst = 0, 0
 	}
 }
 
@@ -185,8 +186,8 @@ func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
 		l.blame(g, g.sampledAt)
 	case g.asked != 0 || t.turn.unplaced > maxUnplaced:
 		l.blame(g, at)
-	case g.blamed > 0:
-		t.turn.lastBlamed = at
+	case g.blamed > t.turn.worst:
+		t.turn.worst, t.turn.worstAt = g.blamed, at
 	}
 	if g.asked != 0 && now-g.asked >= longOverstay {
 		tallyOf(l.overstays, g.sampledAt).add(tally{1, now - g.asked, now - g.asked})
@@ -227,7 +228,7 @@ func (l *Ledger) endTurns(t *thread, now int64) {
 	}
 	l.leaveLine(t, now)
 	if t.turn.unplaced > 0 {
-		tallyOf(l.gilHolds, t.turn.lastBlamed).add(tally{total: t.turn.unplaced})
+		tallyOf(l.gilHolds, cmp.Or(t.turn.worstAt, t.turn.at)).add(tally{0, t.turn.unplaced, t.turn.worst})
 	}
 }
 

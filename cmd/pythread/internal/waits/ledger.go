@@ -54,6 +54,9 @@ func (l *Ledger) Add(e *record.Event) {
 	if e.AfterGap {
 		l.forgetSpans(t)
 	}
+	if e.Step != record.ThreadNamed && e.Time != 0 {
+		t.sight(e.Time)
+	}
 	switch {
 	case e.Step == record.ProcessStarted:
 		l.startProcess(t.process, e)

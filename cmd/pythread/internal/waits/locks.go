@@ -151,6 +151,9 @@ func (l *Ledger) endWait(t *thread, now int64) {
 
 func (l *Ledger) acquire(t *thread, object *lock, e *record.Event) {
 	l.orderAcquire(t, object, e)
+	if t.routine == "" {
+		t.learnRoutine(l.places.Find(e.Stack))
+	}
 	if object.signal {
 		return
 	}
@@ -162,7 +165,6 @@ func (l *Ledger) acquire(t *thread, object *lock, e *record.Event) {
 		return
 	}
 	if at := l.places.Find(e.Stack); !at.InInterpreter() {
-		t.learnRoutine(at)
 		t.holds = append(t.holds, span{object, e.Time, at})
 	}
 }

@@ -33,7 +33,6 @@ func (l *Ledger) orderWait(t *thread, object *lock, e *record.Event) {
 
 func (l *Ledger) orderAcquire(t *thread, object *lock, e *record.Event) {
 	if hold, counts := l.orderHold(object, e); counts {
-		t.learnRoutine(hold.At)
 		if !t.bounded {
 			l.Orders.Wants(&t.nest, hold)
 		}

@@ -42,6 +42,8 @@ type thread struct {
 	routine, target string
 	// gone is whether it had ended by the last call of Reap.
 	gone bool
+	// lastSeen is the latest time at which it is known to have existed.
+	lastSeen int64
 
 	wait lockWait
 	// holds is kept for the trace alone, the latest last.
@@ -135,13 +137,21 @@ func (l *Ledger) startProcess(p *process, e *record.Event) {
 func (l *Ledger) startThread(t *thread, e *record.Event) {
 	if t.name != "" {
 		// The kernel has given an ended thread's number to this one.
-		l.endThread(t, t.activity.since)
+		l.endThread(t, t.lastSeen)
 		t = l.thread(e.Actor)
 	}
 	text := binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint64(nil, uint64(e.Time)), e.Object)
 	text, _, _ = bytes.Cut(text, []byte{0})
 	t.name = string(text)
 	t.process.name = cmp.Or(t.process.name, t.name)
+}
+
+// sight notes that the thread exists. Until it shows that it waits, it counts as running.
+func (t *thread) sight(now int64) {
+	if t.lastSeen == 0 {
+		t.activity = activity{timeline.Running, now, nil}
+	}
+	t.lastSeen = max(t.lastSeen, now)
 }
 
 // enter ends the thread's activity, and starts the next.
@@ -164,7 +174,7 @@ func (l *Ledger) NoticeEnds(now int64) {
 
 // Reap lets go of the threads and processes that had ended by its last call, and have had no
 // event since. The caller drains the record in between, so that none is still to come.
-func (l *Ledger) Reap() {
+func (l *Ledger) Reap(now int64) {
 	for _, p := range l.processes {
 		if p.gone {
 			l.endProcess(p)
@@ -173,9 +183,11 @@ func (l *Ledger) Reap() {
 		p.gone = p.ended != 0
 		for _, t := range p.threads {
 			if t.gone {
-				l.endThread(t, t.activity.since)
+				l.endThread(t, t.lastSeen)
 			} else if t.wait.lock == nil && t.turn.awaits == nil {
-				t.gone = unix.Tgkill(int(p.pid), int(t.tid), 0) == unix.ESRCH
+				if t.gone = unix.Tgkill(int(p.pid), int(t.tid), 0) == unix.ESRCH; !t.gone {
+					t.sight(now)
+				}
 			}
 		}
 	}
@@ -199,12 +211,20 @@ func (l *Ledger) endProcess(p *process) {
 	}
 }
 
+// seemsEnded is for a thread whose last event has come. No event marks the end of a thread.
+func (t *thread) seemsEnded() bool {
+	if t.turn.at != nil {
+		return t.activity.state == timeline.Outside && !t.turn.at.Known() // it let go of the GIL with no code left
+	}
+	return t.activity.state == timeline.Running && t.tid != t.process.pid
+}
+
 func (l *Ledger) endThread(t *thread, now int64) {
 	if l.lossy {
 		l.forgetSpans(t)
 	}
-	if t.activity.state == timeline.Outside && t.turn.at.InInterpreter() {
-		t.activity = activity{} // it let go of the GIL with no code left to run
+	if t.seemsEnded() {
+		now = min(now, t.lastSeen)
 	}
 	l.endWait(t, now)
 	l.endTurns(t, now)
