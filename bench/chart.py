@@ -54,5 +54,10 @@ def draw(table: Rows, path: Path) -> None:
             figure.legend(loc="outside upper center", ncols=len(PEERS), frameon=False)
         else:
             draw_panel(axes, rows, logarithmic=False)
+    save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Writes an SVG file that is the same whenever the figures are."""
     with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": OURS}):
         figure.savefig(path, metadata={"Date": None})

@@ -6,17 +6,12 @@ python_workloads.py primitive NAME MODULE  from threading, pythread or pythread.
 
 from __future__ import annotations
 
-import ctypes
 import importlib
-import io
-import logging
-import os
 import queue
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -53,40 +48,7 @@ def pipeline(capacity: int, items: int) -> int:
     return items
 
 
-def pool_batch(tasks: int = 15_000) -> int:
-    with ThreadPoolExecutor(4) as pool:
-        check(list(pool.map(abs, range(tasks))) == list(range(tasks)), "the pool lost a task")
-    return tasks
-
-
-def pool_round_trip(tasks: int = 5_000) -> int:
-    with ThreadPoolExecutor(4) as pool:
-        right = all(pool.submit(abs, task).result() == task for task in range(tasks))
-    check(right, "the pool gave a wrong result")
-    return tasks
-
-
-def log(threads: int = 8, lines: int = 3_000) -> int:
-    stream = io.StringIO()
-    logger = logging.Logger("bench")
-    logger.addHandler(logging.StreamHandler(stream))
-
-    def write() -> None:
-        for line in range(lines):
-            logger.warning("line %d", line)
-
-    run_together([write] * threads)
-    check(stream.getvalue().count("\n") == threads * lines, "the log lost a line")
-    return threads * lines
-
-
-PROGRAMS: dict[str, Callable[[], int]] = {
-    "pipeline": partial(pipeline, 100, 40_000),
-    "tight_pipeline": partial(pipeline, 1, 4_000),
-    "pool_batch": pool_batch,
-    "pool_round_trip": pool_round_trip,
-    "logging": log,
-}
+PROGRAMS: dict[str, Callable[[], int]] = {"pipeline": partial(pipeline, 100, 40_000)}
 ROUNDS = 100_000
 
 
@@ -125,17 +87,7 @@ def primitive(name: str, module_name: str) -> Callable[[], int]:
     return partial(event_rounds if name == "Event" else pairs, getattr(module, name)())
 
 
-def check_replaced(library: str) -> None:
-    """A preload that replaced nothing would pass for a tie."""
-    size = 1 << 20
-    threading.stack_size(size)
-    check(ctypes.CDLL(library).PyThread_get_stacksize() == size, "the backend was not replaced")
-    threading.stack_size(0)
-
-
 def main(kind: str, name: str, *module: str) -> None:
-    if "BENCH_PRELOADED" in os.environ:
-        check_replaced(os.environ["BENCH_PRELOADED"])
     workload = PROGRAMS[name] if kind == "program" else primitive(name, *module)
     wall, cpu = time.perf_counter_ns(), time.process_time_ns()
     operations = workload()

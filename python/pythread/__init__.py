@@ -6,6 +6,7 @@ functions are in `pythread.capi`.
 
 from threading import BrokenBarrierError
 
+from ._activate import activate
 from ._barrier import Barrier
 from ._condition import Condition
 from ._event import Event
@@ -44,6 +45,7 @@ __all__ = [
     "RLock",
     "RWLock",
     "Semaphore",
+    "activate",
     "allocate_lock",
     "error",
     "exit",
