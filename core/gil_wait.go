@@ -122,7 +122,8 @@ func (g *GIL) syncMoves(held bool) {
 // inGrace reports whether the free GIL is still being left for the thread that dropped it.
 func (g *GIL) inGrace(t *GILThread, now int64) bool {
 	couldReturn := g.moves.Load()&gilVacated == 0 && g.tenure.core != t.wait.core
-	return activeGILPolicy().polls && !g.onlyForHeir() && couldReturn && now < g.tenure.droppedAt+grace
+	justDropped := uint64(now-g.tenure.droppedAt) < grace
+	return activeGILPolicy().polls && !g.onlyForHeir() && couldReturn && justDropped
 }
 
 // choosePause is for a waiter that can neither take the GIL nor ask for it.
@@ -151,7 +152,7 @@ func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 
 // napPays reports whether each wake would only cost the holder a system call.
 func (g *GIL) napPays(t *GILThread) bool {
-	return activeGILPolicy().polls && g.tenure.flickers() && !g.onlyForHeir() && hasCoresToSpare()
+	return activeGILPolicy().polls && g.tenure.flickers() && !g.onlyForHeir() && spareCores.Load() != 0
 }
 
 // pollPays reports whether the GIL is likely to come to this waiter soon, from another core.

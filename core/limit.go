@@ -14,15 +14,15 @@ type limit struct {
 	deadline      int64
 	interruptible bool
 	// signalsBefore is signalsHandled at the start of an interruptible wait.
-	signalsBefore uint64
+	signalsBefore uint32
 }
 
 // signalsHandled counts the signal handlers that have told of themselves. The kernel tells only a
 // sleeping thread of a signal, so this is how a wait hears of one that came while it was awake.
-var signalsHandled atomics.Relaxed
+var signalsHandled atomics.Uint32
 
 // SignalHandled ends the interruptible waits that are awake just now. It is for a signal handler.
-func SignalHandled() { signalsHandled.Store(signalsHandled.Load() + 1) }
+func SignalHandled() { signalsHandled.Add(1) }
 
 func unlimited() limit { return limit{deadline: futex.Never} }
 

@@ -34,10 +34,10 @@ type pollBudget struct {
 
 var (
 	gilPolls, lockPolls pollBudget
-	// pollingCores is the number of cores that the last trial found, and pollers is how many
-	// threads are polling.
-	pollingCores atomics.Relaxed
-	pollers      atomics.Uint32
+	// spareCores is how many cores the last trial found, besides the one for the GIL's holder.
+	spareCores atomics.Relaxed
+	// pollers is how many threads are polling.
+	pollers atomics.Uint32
 )
 
 // allows reports whether a thread may poll now.
@@ -52,31 +52,17 @@ func (b *pollBudget) allows(now int64) bool {
 	gap := min(max(2*b.trialGap.Load(), firstTrialGap), lastTrialGap)
 	b.trialGap.Store(gap)
 	b.nextTrial.Store(uint64(now) + gap)
-	if countCores() < 2 {
+	sanitizer.HideValue(&spareCores)
+	spareCores.Store(uint64(bits.OnesCount64(osthread.Cores()) - 1))
+	if spareCores.Load() == 0 {
 		return false
 	}
 	b.credit.Store(trialCredit)
 	return true
 }
 
-func countCores() uint64 {
-	sanitizer.HideValue(&pollingCores)
-	cores := uint64(bits.OnesCount64(osthread.Cores()))
-	pollingCores.Store(cores)
-	return cores
-}
-
-// hasCoresToSpare reports whether two threads can run at once.
-func hasCoresToSpare() bool {
-	cores := pollingCores.Load()
-	if cores == 0 {
-		cores = countCores()
-	}
-	return cores > 1
-}
-
-// coresAreTaken reports whether one more poller would leave no core for the GIL's holder.
-func coresAreTaken() bool { return uint64(pollers.Load())+1 > pollingCores.Load() }
+// coresAreTaken reports whether there is a poller for every core.
+func coresAreTaken() bool { return uint64(pollers.Load()) > spareCores.Load() }
 
 // pollSpell is one spell of polling.
 type pollSpell struct {
@@ -93,8 +79,8 @@ func (b *pollBudget) begin(deadline int64) pollSpell {
 
 // goesOn idles for a moment, and reports whether there is time for another look.
 func (s *pollSpell) goesOn() bool {
-	// With a poller for each core, this one may be in the way of the thread that it waits for.
-	if s.now-s.start > crowdedAfter && uint64(pollers.Load()) >= pollingCores.Load() {
+	// This poller may be in the way of the thread that it waits for.
+	if s.now-s.start > crowdedAfter && coresAreTaken() {
 		osthread.Yield()
 	} else {
 		futex.Relax(1)

@@ -85,4 +85,34 @@ var bugs = []bug{
 		wrong:    "k.state.CompareAndSwap(state, keyCreated)\n\t\tk.native.Store(^state)",
 		caughtBy: "TestKey", as: "native keys",
 	},
+	{
+		name: "a drop of the GIL wakes nobody", file: "gil.go",
+		right: "\tg.offer()\n", wrong: "",
+		caughtBy: "TestGIL/fifo", as: lostWakeUp,
+	},
+	{
+		name: "a drop counts on a poller that has gone to sleep", file: "gil_wait.go",
+		right: "g.briefPollers--", wrong: "",
+		caughtBy: "TestGIL/responsive", as: lostWakeUp,
+	},
+	{
+		name: "a waiter that is turned away from the GIL wakes nobody", file: "gil.go",
+		right: "\t\t\tg.rouse(g.heir())\n", wrong: "",
+		caughtBy: "TestGIL/fifo/a_waiter_is_turned_away", as: lostWakeUp,
+	},
+	{
+		name: "a thread that was stopped takes the GIL straight back", file: "gil.go",
+		right: "!t.stopped && !g.onlyForHeir()", wrong: "activeGILPolicy().overtakes",
+		caughtBy: "TestGIL/responsive", as: "order",
+	},
+	{
+		name: "a child waits for its parent's threads to take the GIL", file: "gil.go",
+		right: "if g.generation == generation {", wrong: "if g.Waiters != 0 {",
+		caughtBy: "TestGIL/fifo/a_fork", as: lostWakeUp,
+	},
+	{
+		name: "a wait forgets a signal that came while it polled", file: "limit.go",
+		right: "signalsHandled.Add(1)", wrong: "",
+		caughtBy: "TestPosixSemaphore/a_signal", as: lostWakeUp,
+	},
 }

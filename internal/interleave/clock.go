@@ -77,6 +77,10 @@ func Now() int64 {
 	return t.clock
 }
 
+// CatchUp moves the calling thread's time on to another thread's. Each has a clock of its own, which
+// will not do for a primitive whose threads compare each other's times.
+func CatchUp(time int64) { active.current.clock = max(active.current.clock, time) }
+
 // Report says what befell a [Call].
 type Report struct {
 	Expired     bool // its time was up

@@ -82,6 +82,13 @@ static void note_waiting(struct gil *gil) {
     }
 }
 
+static void note_taken(struct gil *gil) {
+    if (watched) {
+        this_thread.awaits_gil = false;
+        note(NOTE_ACQUIRED, gil);
+    }
+}
+
 /* --jitter wants threads to switch as often as they can. A timer cannot end much sooner. */
 enum { SHORTEST_INTERVAL = 50, LONGEST_INTERVAL = 1000000000 };
 
@@ -184,16 +191,15 @@ static int our_signal(pthread_cond_t *cond) {
     struct gil *gil = GIL_WITH(dropped, cond);
     if (gil) {
         /* A waiter signals too, if a free-threaded build has switched the GIL off meanwhile. */
-        if (watched && !this_thread.awaits_gil)
-            note(NOTE_RELEASING, gil);
+        if (watched && this_thread.awaits_gil)
+            note_taken(gil);
+        note(NOTE_RELEASING, gil);
         if (gil->schedule.waiters)
             go_gil_dropped(&gil->schedule, &this_thread.scheduled);
     } else if ((gil = GIL_WITH(taken, cond))) {
         if (gil->scheduled)
             go_gil_taken(&gil->schedule, &this_thread.scheduled, interval_of(gil));
-        if (watched)
-            this_thread.awaits_gil = false;
-        note(NOTE_ACQUIRED, gil);
+        note_taken(gil);
     }
     return gil && gil->scheduled ? 0 : pthread_cond_signal(cond);
 }

@@ -40,7 +40,8 @@ bool interpreter_find(void) {
     if (python.major)
         return true;
     const char *(*version)(void) = find_symbol("Py_GetVersion");
-    if (!version || !image_of(version, &python.image) ||
+    void *core_function = find_symbol("PyEval_RestoreThread");
+    if (!version || !core_function || !image_of(core_function, &python.image) ||
         sscanf(version(), "%d.%d", &python.major, &python.minor) != 2)
         return false;
     const unsigned long *number = find_symbol("Py_Version");
