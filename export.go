@@ -29,6 +29,7 @@ import (
 	"libpythread/internal/ccall"
 	_ "libpythread/internal/cpython"      // the way in front of a shared libpython
 	_ "libpythread/internal/cpython/seam" // the way beneath any interpreter
+	_ "libpythread/internal/explore"      // the scheduler of pythread explore
 	"libpythread/internal/observe"
 	"libpythread/internal/osthread"
 	_ "libpythread/internal/pybinding" // the methods of the Python package

@@ -20,6 +20,10 @@ const char *pythread_py_activate(const char *gil_policy);
 /* Stores the name of a policy for the GIL, and returns its length: 0 after the last policy. A
  * negative number stands for the one in force. */
 int pythread_py_gil_policy(int number, const char **name);
+
+/* For `pythread explore`, in package explore. Adds the functions of _pythread_native.pyi to a
+ * module. Returns NULL, or why it cannot. */
+const char *pythread_py_explore(void *module);
 #else
 static inline void cpython_init_thread(void) {}
 #endif

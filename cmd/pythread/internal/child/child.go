@@ -132,7 +132,11 @@ func (c *Child) Kill(other int) {
 			children[parent] = append(children[parent], pid)
 		}
 	}
-	for doomed := []int{c.process.Pid, other}; len(doomed) > 0; doomed = doomed[1:] {
+	doomed := []int{c.process.Pid}
+	if other > 0 { // to kill(2), 0 means the whole group
+		doomed = append(doomed, other)
+	}
+	for ; len(doomed) > 0; doomed = doomed[1:] {
 		_ = syscall.Kill(doomed[0], syscall.SIGKILL) // it may just have ended
 		doomed = append(doomed, children[doomed[0]]...)
 		delete(children, doomed[0])
