@@ -61,17 +61,21 @@ func printFindings(found *probe.Findings, palette style.Palette) {
 			fmt.Printf(layout, name, palette.Bad("no")+"   "+otherwise)
 		}
 	}
+	gilRow := func(name string, holds bool, otherwise string) {
+		if found.HasGIL {
+			row(name, holds, otherwise)
+		} else {
+			fmt.Printf(layout, name, "n/a  this interpreter runs without a GIL")
+		}
+	}
 	fmt.Println(palette.Strong("A thread that waits here sleeps in the library:"))
 	for _, wait := range found.Waits {
 		row(wait.Name, wait.Reached, "it stays stock, and no report shows it")
 	}
-	if found.HasGIL {
-		row("the GIL", found.ReachesGIL, "it stays stock, and --gil has no effect")
-	} else {
-		fmt.Printf(layout, "the GIL", "n/a  this interpreter runs without one")
-	}
+	gilRow("the GIL", found.ReachesGIL, "it stays stock, and no report shows it")
 	fmt.Println("\n" + palette.Strong("The options work:"))
 	row("--policy holds", found.PolicyHolds, "Lock and RLock keep the interpreter's own order")
+	gilRow("--gil holds", found.GILPolicyHolds, "a thread that wakes still waits a whole switch interval")
 	row("places in reports", found.HasPlaces, "reports will lack files and lines")
 	fmt.Println()
 	for _, complaint := range found.Complaints {

@@ -30,6 +30,7 @@ ROWS = [
     "buffered files",
     "the GIL",
     "--policy holds",
+    "--gil holds",
     "places in reports",
 ]
 
@@ -40,7 +41,7 @@ def verdicts(done):
 
 def every_row(verdict, interpreter):
     rows = dict.fromkeys(ROWS, verdict)
-    return {**rows, "the GIL": "n/a"} if interpreter.free_threaded else rows
+    return {**rows, "the GIL": "n/a", "--gil holds": "n/a"} if interpreter.free_threaded else rows
 
 
 def wrapped(python, folder, command):
@@ -67,6 +68,11 @@ def test_doctor_is_not_taken_in_by_a_wrapper_that_drops_the_preload(python, inte
 def test_doctor_notices_a_policy_that_does_not_hold(python, interpreter, forced, tmp_path):
     done = pythread("doctor", wrapped(python, tmp_path, f"export PYTHREAD_POLICY={forced}"))
     assert verdicts(done) == {**every_row("yes", interpreter), "--policy holds": "no"}
+
+
+def test_doctor_notices_a_gil_that_is_not_scheduled(python, interpreter, tmp_path):
+    done = pythread("doctor", wrapped(python, tmp_path, "export PYTHREAD_GIL=stock"))
+    assert verdicts(done)["--gil holds"] == every_row("no", interpreter)["--gil holds"]
 
 
 def test_doctor_blames_the_library_for_a_python_that_works_without_it(python, tmp_path):

@@ -26,6 +26,8 @@ type Findings struct {
 	HasGIL, ReachesGIL bool
 	// PolicyHolds is whether Lock and RLock let a thread overtake under barging, and not under fifo.
 	PolicyHolds bool
+	// GILPolicyHolds is whether a thread that naps gets the GIL ahead of the switch interval.
+	GILPolicyHolds bool
 	// HasPlaces is whether the library named the very line on which a thread waited.
 	HasPlaces bool
 	// Complaints are the lines in which the library, or the dynamic linker, said what went wrong.
@@ -47,7 +49,7 @@ func (f *Findings) Any() bool {
 // first success. One that must not overtake uses all of its tries.
 const (
 	triesUnderBarging = 100
-	triesUnderFIFO    = 3
+	triesUnderFIFO    = 10
 )
 
 // Examine runs an interpreter in the environment that preloads the library.
@@ -100,6 +102,7 @@ func (r *run) findings() *Findings {
 	})
 	found := &Findings{Version: r.Version, Executable: r.Executable, HasGIL: r.GIL != nil}
 	found.ReachesGIL = found.HasGIL && r.GIL.find(waits, true) != nil
+	found.GILPolicyHolds = found.ReachesGIL && r.GIL.Prompt
 	for _, each := range r.Waits {
 		found.Waits = append(found.Waits, Wait{each.Name, each.find(waits, false) != nil})
 	}

@@ -40,12 +40,18 @@ type trial struct {
 	Began, Ended int64
 }
 
+type gilTrial struct {
+	trial
+	// Prompt is whether the thread got the GIL sooner than the interpreter alone would give it.
+	Prompt bool
+}
+
 // answer is what the script prints.
 type answer struct {
 	Version, Executable string
 	Waits               []trial
 	// GIL is nil in an interpreter that runs without one.
-	GIL *trial
+	GIL *gilTrial
 	// Overtaken says of Lock and of RLock whether a running thread got one ahead of a sleeping one.
 	Overtaken [2]bool
 }

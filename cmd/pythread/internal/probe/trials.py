@@ -22,6 +22,7 @@ Action = Callable[[], object]
 POLL_SECONDS = 0.002
 # A waiter that never comes to rest, such as one that polls, is left after this long.
 PATIENCE_SECONDS = 5
+ROUNDS_OF_NAPS = 20
 
 
 class Waiter(threading.Thread):
@@ -139,7 +140,11 @@ def for_buffered_file() -> dict[str, Any]:
 
 
 def for_gil() -> dict[str, Any]:
-    """Nap beside a thread that computes, and so has the GIL whenever a nap ends."""
+    """Nap beside a thread that computes, and so has the GIL whenever a nap ends.
+
+    On its own, the interpreter asks that thread to stop only after a whole switch interval. So
+    one nap that is over sooner shows the library at work, however busy the machine is.
+    """
     turns, done = 0, False
 
     def compute() -> None:
@@ -147,16 +152,20 @@ def for_gil() -> dict[str, Any]:
         while not done:
             turns += 1
 
+    def nap_is_prompt() -> bool:
+        started = time.monotonic()
+        before = turns
+        time.sleep(sys.getswitchinterval() / 10)
+        return turns != before and time.monotonic() - started < sys.getswitchinterval()
+
     computer = threading.Thread(target=compute, daemon=True)
     computer.start()
     began = time.monotonic_ns()
-    for _ in range(5):
-        before = turns
-        while turns == before:
-            time.sleep(POLL_SECONDS)
+    # Several, so that one surely ends while the other thread has the GIL.
+    prompt = any(sum(nap_is_prompt() for _ in range(10)) for _ in range(ROUNDS_OF_NAPS))
     ended, done = time.monotonic_ns(), True
     computer.join()
-    return {"Thread": threading.get_native_id(), "Began": began, "Ended": ended}
+    return {"Thread": threading.get_native_id(), "Began": began, "Ended": ended, "Prompt": prompt}
 
 
 def overtakes(lock: LockType | RLock) -> bool:
