@@ -15,8 +15,8 @@ const MaxParties = math.MaxInt32
 // Barrier lets threads through in groups of Parties. The last to arrive claims the whole group
 // from the line, so the next group can start to gather at once.
 //
-// The action is C's to run, because no Go frame may lie under user code: when Wait or Arrive
-// returns RunAction, the caller runs it and then calls Finish.
+// The action is C's to run, because no Go frame may lie under user code: when Wait returns
+// RunAction, the caller runs it and then calls Finish.
 //
 // PYTHREAD_BARRIER_INIT writes the first three fields, so their places are ABI.
 type Barrier struct {
@@ -59,14 +59,39 @@ func (b *Barrier) Reinit() {
 
 // Wait returns OK when the group is complete, or Broken, RunAction, or the result of Leave.
 func (b *Barrier) Wait(p *Party, timeout int64, interruptible bool) Status {
-	status := b.Arrive(p)
-	if status == Pending {
-		status = b.Await(p, timeout, interruptible)
+	step := b.Advance(p, Begin, OK)
+	if step == Pending {
+		step = b.Advance(p, step, b.Await(p, timeout, interruptible))
 	}
-	if status == TimedOut || status == Interrupted {
-		status = b.Leave(p, status)
+	return step
+}
+
+// Advance is the protocol of a wait (see steps.go). Its results are those of Wait, and Failed.
+func (b *Barrier) Advance(p *Party, step, report Status) Status {
+	result := report
+	switch {
+	case step == Begin:
+		result = b.Arrive(p)
+	case step == RunAction:
+		result = b.Finish(p, report == Failed)
+	case givesUp(step, report):
+		result = b.Leave(p, report)
 	}
-	return status
+	if report == Failed {
+		return Failed
+	}
+	return result
+}
+
+func givesUp(step, report Status) bool { return step == Pending && report != OK && report != Broken }
+
+// MayAwaitAction reports whether Advance could have to wait for another thread's action, so that
+// its caller must first let go of whatever an action needs.
+func MayAwaitAction(step, report Status) bool { return step == Begin || givesUp(step, report) }
+
+// Acting reports whether an action is under way.
+func (b *Barrier) Acting() bool {
+	return b.actingIn.Load() == uint64(generation) && b.acting.Locked()
 }
 
 // Arrive joins the group. It returns Pending to all but the last, who gets OK or RunAction.
@@ -143,7 +168,7 @@ func (b *Barrier) Await(p *Party, timeout int64, interruptible bool) Status {
 }
 
 // Leave ends a wait for the given reason and returns that, unless the group's fate was settled
-// first. As in Python, TimedOut breaks the barrier and Interrupted only withdraws the caller.
+// first. As in Python, TimedOut breaks the barrier and any other only withdraws the caller.
 func (b *Barrier) Leave(p *Party, reason Status) Status {
 	b.line.lock()
 	if !b.line.withdraw(&p.Waiter) {

@@ -8,14 +8,21 @@ import (
 // Condition is a condition variable over Lock or RLock, whichever is not nil. Waiters are
 // notified in arrival order and never wake without a notify.
 //
-// With neither, Wait and Notify return ErrNull, and the caller runs the steps itself around a
-// lock of its own: Enlist, release, Await, Withdraw unless that gave OK, acquire.
+// With neither, Wait and Notify return ErrNull, and the caller drives Advance around a
+// lock of its own.
 //
 // PYTHREAD_COND_INIT writes the two pointers, so their places are ABI.
 type Condition struct {
 	Lock  *Lock
 	RLock *RLock
 	line  line
+}
+
+// ConditionWait is a thread's state in one wait at a condition. It starts zeroed.
+type ConditionWait struct {
+	Waiter
+	result Status // OK if a notify came, else what ended the wait
+	failed bool   // whether any step reported Failed
 }
 
 func (c *Condition) address() uintptr { return ccall.Address(c) }
@@ -60,29 +67,77 @@ func (c *Condition) Wait(self uint64, timeout int64, interruptible bool) Status 
 	if status := c.checkLock(self); status != OK {
 		return status
 	}
-	w := ccall.Pin(&Waiter{})
-	c.Enlist(w)
+	w := ccall.Pin(&ConditionWait{})
 	var depth uint64
+	for step := Begin; ; {
+		report := OK
+		switch step {
+		case Begin:
+		case ReleaseLock:
+			depth = c.releaseLock(self)
+		case Pending:
+			report = c.Await(&w.Waiter, timeout, interruptible)
+		case AcquireLock:
+			if w.result == OK && w.position > 0 {
+				skipNextSpin() // the notifier keeps the lock while it wakes the others
+			}
+			c.acquireLock(self, depth)
+		default:
+			return step
+		}
+		step = c.Advance(w, step, report)
+	}
+}
+
+func (c *Condition) releaseLock(self uint64) (depth uint64) {
 	if c.RLock != nil {
 		depth, _ = c.RLock.ReleaseSave(self)
 	} else {
 		c.Lock.Release()
 	}
+	return depth
+}
 
-	status := c.Await(w, timeout, interruptible)
-	if status != OK && !c.Withdraw(w) {
-		status = OK
-	}
-	if status == OK && w.position > 0 {
-		skipNextSpin() // the notifier keeps the lock while it wakes the others
-	}
-
+func (c *Condition) acquireLock(self, depth uint64) {
 	if c.RLock != nil {
 		c.RLock.AcquireRestore(self, depth, Forever, false)
 	} else {
 		c.Lock.Acquire(Forever, false)
 	}
-	return status
+}
+
+// Advance is the protocol of a wait (see steps.go). The caller begins with the lock held. The
+// result is OK, TimedOut, Interrupted or Failed, and only OK consumes a notify.
+func (c *Condition) Advance(w *ConditionWait, step, report Status) Status {
+	w.failed = w.failed || report == Failed
+	switch step {
+	case Begin:
+		c.Enlist(&w.Waiter)
+		return ReleaseLock
+	case ReleaseLock:
+		if report == OK {
+			return Pending
+		}
+		c.leaveLine(w, report)
+	case Pending:
+		c.leaveLine(w, report)
+		return AcquireLock
+	default:
+	}
+	if !w.failed {
+		return w.result
+	}
+	if w.result == OK {
+		c.Wake(1) // this thread will not act on its notify
+	}
+	return Failed
+}
+
+func (c *Condition) leaveLine(w *ConditionWait, reason Status) {
+	w.result = OK
+	if reason != OK && c.Withdraw(&w.Waiter) {
+		w.result = reason
+	}
 }
 
 // Enlist puts w at the back of the line. The caller holds the lock.
@@ -99,8 +154,7 @@ func (c *Condition) Await(w *Waiter, timeout int64, interruptible bool) Status {
 	return noteOutcome(w.awaitFor(timeout, interruptible), observe.Condition, c.address())
 }
 
-// Withdraw takes w out of the line. It returns false if a notify came first, which the caller
-// must then either report or pass on with Wake.
+// Withdraw takes w out of the line. It returns false if a notify came first.
 func (c *Condition) Withdraw(w *Waiter) bool {
 	c.line.lock()
 	withdrawn := c.line.withdraw(w)

@@ -24,11 +24,3 @@ const (
 	ErrDeadlock
 	ErrSystem
 )
-
-// The steps of a barrier wait, which never reach a user.
-const (
-	// Pending means that the caller has joined the line and must await the others.
-	Pending Status = 100 + iota
-	// RunAction means that the caller came last, and must run the action and call Finish.
-	RunAction
-)

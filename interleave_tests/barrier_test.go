@@ -154,6 +154,30 @@ func TestBarrier(t *testing.T) {
 		}
 	}
 
+	// As in the Python package, when a signal handler raises.
+	explore(t, "a party that fails has left the group or passed with it", bounds(3, 1), func() {
+		b := newBarrier(2, false, nil)
+		interleave.Start("A", func() {
+			interruptible.wait(func(timeout int64, intr bool) core.Status {
+				party := new(core.Party)
+				interleave.Local(party)
+				step := b.Advance(party, core.Begin, core.OK)
+				if step == core.Pending && b.Await(party, timeout, intr) == core.Interrupted {
+					expect("the wait", b.Advance(party, step, core.Failed), core.Failed)
+				}
+				return core.OK
+			})
+			expect("broken", b.Broken(), false)
+			interleave.Settle()
+			b.Abort() // for B, if it is alone
+		})
+		second := core.Pending
+		interleave.Start("B", func() { second = b.wait(forever) })
+		interleave.Race()
+		expect("B passed or was turned away", second == core.OK || second == core.Broken, true)
+		expect("count: waiters at the end", b.Waiting(), 0)
+	})
+
 	explore(t, "fork", bounds(2, 1), func() {
 		b := newBarrier(3, false, nil)
 		sleeping.start("A", func() { b.wait(interruptible) })

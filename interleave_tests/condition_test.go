@@ -69,6 +69,28 @@ func (c *condition) expectAtRest() {
 	c.mutex.expectAtRest()
 }
 
+// drive does what the Python package does, around no lock. fails stands for an exception in a step.
+func drive(c *core.Condition, l limit, fails func(step, report core.Status) bool) core.Status {
+	return l.wait(func(timeout int64, intr bool) core.Status {
+		w := new(core.ConditionWait)
+		interleave.Local(w)
+		step := core.Begin
+		for step >= core.Pending {
+			report := core.OK
+			if step == core.Pending {
+				report = c.Await(&w.Waiter, timeout, intr)
+			}
+			if fails(step, report) {
+				report = core.Failed
+			}
+			step = c.Advance(w, step, report)
+		}
+		return step
+	})
+}
+
+func neverFails(_, _ core.Status) bool { return false }
+
 func TestCondition(t *testing.T) {
 	underEachPolicy(t, func(t *testing.T) {
 		t.Run("Lock", func(t *testing.T) { exploreCondition(t, false, bounds(2, 1)) })
@@ -81,16 +103,9 @@ func TestCondition(t *testing.T) {
 		var woken counter
 		for _, name := range threadNames[:2] {
 			interleave.Start(name, func() {
-				impatient.wait(func(timeout int64, intr bool) core.Status {
-					w := new(core.Waiter)
-					interleave.Local(w)
-					c.Enlist(w)
-					if status := c.Await(w, timeout, intr); status != core.OK && c.Withdraw(w) {
-						return status
-					}
+				if drive(c, impatient, neverFails) == core.OK {
 					woken.add(1)
-					return core.OK
-				})
+				}
 			})
 		}
 		interleave.Start("notifier", func() {
@@ -102,6 +117,24 @@ func TestCondition(t *testing.T) {
 		interleave.Race()
 		expect("waiters at the end", c.Waiting(), 0)
 	})
+
+	for name, failing := range map[string]core.Status{"release": core.ReleaseLock, "acquire": core.AcquireLock} {
+		explore(t, "a waiter that fails passes its notify on/"+name, bounds(2, 1), func() {
+			c := interleave.New[core.Condition]("condition")
+			interleave.Start("A", func() {
+				result := drive(c, impatient, func(step, report core.Status) (fails bool) {
+					if step == core.ReleaseLock {
+						sleeping.start("B", func() { expectOK("the wait behind", drive(c, forever, neverFails)) })
+						interleave.Start("notifier", func() { c.Wake(1) })
+					}
+					return step == failing || report == core.Interrupted
+				})
+				expect("the first wait", result, core.Failed)
+			})
+			interleave.Race()
+			expect("waiters at the end", c.Waiting(), 0)
+		})
+	}
 
 	explore(t, "fork", bounds(2, 1), func() {
 		c := newCondition(false)

@@ -66,8 +66,18 @@ var bugs = []bug{
 	},
 	{
 		name: "a timeout swallows a notify", file: "condition.go",
-		right: "!c.Withdraw(w) {\n\t\tstatus = OK", wrong: "!c.Withdraw(w) {",
+		right: "reason != OK && c.Withdraw(&w.Waiter) {", wrong: "reason != OK {\n\t\tc.Withdraw(&w.Waiter)",
 		caughtBy: "TestCondition/adaptive/Lock/one_notify", as: miscount,
+	},
+	{
+		name: "a waiter that fails keeps its notify", file: "condition.go",
+		right: "c.Wake(1)", wrong: "",
+		caughtBy: "TestCondition/a_waiter_that_fails", as: lostWakeUp,
+	},
+	{
+		name: "a party that fails stays in its group", file: "barrier.go",
+		right: "report != OK && report != Broken", wrong: "report != OK && report != Broken && report != Failed",
+		caughtBy: "TestBarrier/a_party_that_fails", as: useAfterFree + "|" + miscount,
 	},
 	{
 		name: "an event's waiter looks for the flag", file: "event.go",

@@ -1,96 +1,67 @@
-/* Binding to an interpreter, and what all of the package's types share. */
+/* Binding to an interpreter, and the life of an object. */
 #include "pybinding.h"
 
 #include <string.h>
 
-struct py_interpreter py;
+struct py_runtime py;
 
-int py_parse_count(PyObject *args, PyObject *keywords, const char *format, long long *n) {
-    static const char *const names[] = {"n", NULL};
-    PyObject *given = NULL;
-    if (!py.PyArg_ParseTupleAndKeywords(args, keywords, format, names, &given))
-        return -1;
-    *n = given ? py.PyNumber_AsSsize_t(given, NULL) : 1;
-    return *n == -1 && py.PyErr_Occurred() ? -1 : 0;
+static const py_kind *const kinds[] = {
+    &py_lock,    &py_rlock,     &py_write_lock, &py_read_lock, &py_semaphore, &py_event,
+    &py_barrier, &py_condition, &py_key,        &py_local,     NULL,
+};
+
+static const char *short_name(const py_kind *kind) {
+    return strrchr(kind->name, '.') + 1;
 }
-
-int py_parse_timeout(PyObject *args, PyObject *keywords, PyObject **seconds) {
-    static const char *const names[] = {"timeout", NULL};
-    *seconds = py._Py_NoneStruct;
-    return py.PyArg_ParseTupleAndKeywords(args, keywords, "|O:wait", names, seconds) ? 0 : -1;
-}
-
-PyObject *py_none(void) {
-    py.Py_IncRef(py._Py_NoneStruct);
-    return py._Py_NoneStruct;
-}
-
-PyObject *py_raise(PyObject **type, const char *message) {
-    py.PyErr_SetString(*type, message);
-    return NULL;
-}
-
-PyObject *py_outcome(pythread_status status) {
-    switch (status) {
-    case PYTHREAD_OK:
-    case PYTHREAD_TIMED_OUT:
-        return py.PyBool_FromLong(status == PYTHREAD_OK);
-    case PYTHREAD_INTERRUPTED:
-        return NULL;
-    case PYTHREAD_ERR_OVERFLOW:
-        return py_raise(py.PyExc_OverflowError, pythread_strerror(status));
-    case PYTHREAD_ERR_INVALID:
-        return py_raise(py.PyExc_ValueError, pythread_strerror(status));
-    default:
-        return py_raise(py.PyExc_RuntimeError, pythread_strerror(status));
-    }
-}
-
-void py_keep_error(py_error *error) {
-    if (error->type)
-        py.PyErr_Clear();
-    else
-        py.PyErr_Fetch(&error->type, &error->value, &error->traceback);
-}
-
-int py_raise_kept(py_error *error) {
-    if (error->type)
-        py.PyErr_Restore(error->type, error->value, error->traceback);
-    return error->type != NULL;
-}
-
-/* Py_tp_dealloc and so on, and Py_TPFLAGS_HEAPTYPE and so on. Python 3.9 needs the last. */
-enum { SLOT_DEALLOC = 52, SLOT_METHODS = 64, SLOT_NEW = 65, SLOT_FREE = 74 };
-enum { HEAP_TYPE = 1 << 9, BASE_TYPE = 1 << 10, HAVE_VERSION_TAG = 1 << 18 };
 
 PyObject *py_create(const py_kind *kind, PyObject *type) {
-    PyObject *self = py.PyType_GenericNew(type, NULL, NULL);
-    if (!self)
+    PyObject *names = kind->uses_names ? py_names() : NULL;
+    if (kind->uses_names && !names)
         return NULL;
+    PyObject *self = py.PyType_GenericNew(type, NULL, NULL);
+    if (!self) {
+        py.Py_DecRef(names);
+        return NULL;
+    }
     py_body *body = py_body_of(self);
-    body->kind = kind;
-    body->primitive = body->storage;
+    *body = (py_body){.kind = kind, .primitive = body->storage, .names = names};
     if (kind->init)
         kind->init(body->primitive);
     return self;
 }
 
-int py_is(const py_kind *kind, PyObject *object) {
-    PyObject *type = py.PyObject_Type(object);
-    int is = py.PyType_GetFlags(type) & HEAP_TYPE &&
-             py.PyType_GetSlot(type, SLOT_NEW) == (void *)kind->create;
-    py.Py_DecRef(type);
-    return is;
+int py_require(const py_kind *kind, PyObject *object) {
+    PyObject *type = py_type_of(object);
+    if (py.PyType_GetFlags(type) & PY_HEAP_TYPE &&
+        py.PyType_GetSlot(type, PY_SLOT_NEW) == (void *)kind->create)
+        return 0;
+    py.PyErr_Format(*py.PyExc_TypeError, "expected a %s, not %R", short_name(kind), object);
+    return -1;
+}
+
+PyObject *py_create_guest(const py_kind *kind, PyObject *type, const py_kind *host_kind,
+                          PyObject *host) {
+    PyObject *self = py_require(host_kind, host) == 0 ? py_create(kind, type) : NULL;
+    if (self) {
+        py_body_of(self)->host = py_share(host);
+        py_body_of(self)->primitive = py_primitive(host);
+    }
+    return self;
 }
 
 static void destroy(PyObject *self) {
     py_body *body = py_body_of(self);
-    if (!quick_paths_on() && body->kind && body->kind->size)
-        go_python_destroyed(body->primitive, body->kind->observed);
+    const py_kind *kind = body->kind;
+    if (kind && kind->flags & PY_HAVE_GC)
+        py.PyObject_GC_UnTrack(self);
+    if (kind && kind->clean_up)
+        kind->clean_up(body->storage);
+    else if (kind && kind->size && !quick_paths_on())
+        go_python_destroyed(body->primitive, kind->observed);
     py.Py_DecRef(body->host);
-    PyObject *type = py.PyObject_Type(self);
-    ((void (*)(void *))py.PyType_GetSlot(type, SLOT_FREE))(self);
-    py.Py_DecRef(type);
+    py.Py_DecRef(body->names);
+    PyObject *type = py_type_of(self);
+    ((void (*)(void *))py.PyType_GetSlot(type, PY_SLOT_FREE))(self);
     py.Py_DecRef(type); /* the instance's own reference */
 }
 
@@ -99,55 +70,78 @@ PyObject *py_reinit(PyObject *self, PY_UNUSED(unused)) {
     return py_none();
 }
 
-static int add_type(PyObject *module, const py_kind *kind) {
-    const struct {
-        int number;
-        const void *value;
-    } slots[] = {
-        {SLOT_NEW, kind->create},
-        {SLOT_DEALLOC, destroy},
-        {SLOT_METHODS, kind->methods},
-        {0, NULL},
-    };
-    const struct {
-        const char *name;
-        int size, item_size;
-        unsigned flags;
-        const void *slots;
-    } spec = {kind->name, (int)(py.header_size + sizeof(py_body) + kind->size), 0,
-              BASE_TYPE | HAVE_VERSION_TAG, slots};
-    PyObject *type = py.PyType_FromSpec(&spec);
-    int result = type ? py.PyObject_SetAttrString(module, strrchr(kind->name, '.') + 1, type) : -1;
-    py.Py_DecRef(type);
+/* Takes over the reference to value, which may be NULL with an exception set. */
+static int hand_over(PyObject *owner, const char *name, PyObject *value) {
+    int result = value ? py.PyObject_SetAttrString(owner, name, value) : -1;
+    py.Py_DecRef(value);
     return result;
 }
 
-const char *pythread_py_imports(void) {
-#define FUNCTION_NAME(result, name, ...) #name " "
-#define DATA_NAME(type, name) #name " "
-    return PY_IMPORTS(FUNCTION_NAME, DATA_NAME);
+/* The interpreter calls a C method by its quickest way only on an instance of exactly the class
+ * that has it. So this gives a subclass its base's methods as its own. */
+static PyObject *adopt_methods(PyObject *module, PyObject *args) {
+    PyObject *subclass;
+    if (!py.PyArg_ParseTuple(args, "O", &subclass))
+        return NULL;
+    for (const py_kind *const *kind = kinds; *kind; kind++) {
+        PyObject *base = py.PyObject_GetAttrString(module, short_name(*kind));
+        if (!base)
+            return NULL;
+        int derives = py.PyType_IsSubtype(subclass, base);
+        py.Py_DecRef(base);
+        for (const py_method *method = (*kind)->methods; derives && method->name; method++)
+            if (hand_over(subclass, method->name, py.PyDescr_NewMethod(subclass, method)) < 0)
+                return NULL;
+    }
+    return py_share(subclass);
 }
 
-int pythread_py_bind(PyObject *module, void *const *addresses, size_t header_size) {
-    static const py_kind *const kinds[] = {
-        &py_lock,      &py_rlock, &py_write_lock, &py_read_lock,
-        &py_semaphore, &py_event, &py_barrier,    &py_condition,
+static PyObject *make_type(const py_kind *kind) {
+    enum { COMMON_SLOTS = 3 };
+    py_slot slots[COMMON_SLOTS + PY_MOST_SLOTS + 1] = {
+        {PY_SLOT_NEW, kind->create},
+        {PY_SLOT_DEALLOC, destroy},
+        {PY_SLOT_METHODS, kind->methods},
     };
+    for (int i = 0; kind->slots && kind->slots[i].number; i++)
+        slots[COMMON_SLOTS + i] = kind->slots[i];
+    return py.PyType_FromSpec(&(py_type_spec){
+        .name = kind->name,
+        .size = (int)(py.header_size + sizeof(py_body) + kind->size),
+        .flags = PY_BASE_TYPE | PY_HAVE_VERSION_TAG | kind->flags,
+        .slots = slots,
+    });
+}
+
+const char *pythread_py_imports(void) {
+#define LINE(name, otherwise, ...) #name " " otherwise "\n"
+    return PY_IMPORTS(LINE, LINE);
+}
+
+int pythread_py_bind(PyObject *module, void *const *addresses, size_t header_size, int version,
+                     int refuses_nan) {
     static const py_method functions[] = {
-        PY_METHOD("reacquire", ", lock, state", py_reacquire, PY_POSITIONAL, ""),
-        PY_METHOD("start_thread", ", function, args, kwargs", py_start_thread, PY_POSITIONAL, ""),
+        PY_METHOD("adopt_methods", ", subclass", adopt_methods, PY_TUPLE, ""),
+        PY_METHOD("monotonic", "", py_monotonic, PY_NO_ARGUMENTS, ""),
+        PY_METHOD("reacquire", ", acquire, state", py_reacquire, PY_TUPLE, ""),
+        PY_METHOD("set_give_way", ", function", py_set_give_way, PY_TUPLE, ""),
+        PY_METHOD("start_thread", ", call, stack_size, running", py_start_thread, PY_TUPLE, ""),
         {0},
     };
 
-    memcpy(&py, addresses, offsetof(struct py_interpreter, names));
-    py.header_size = header_size;
-#define INTERN(name)                                                                               \
-    if (!(py.names.name = py.PyUnicode_InternFromString(#name)))                                   \
-        return -1;
-    PY_NAMES(INTERN)
+    /* Every interpreter brings the same, and others may be reading it by now. */
+    struct py_runtime given = {
+        .header_size = header_size, .version = version, .refuses_nan = refuses_nan};
+    memcpy(&given, addresses, offsetof(struct py_runtime, header_size));
+    if (memcmp(&py, &given, sizeof py) != 0)
+        py = given;
 
-    for (size_t i = 0; i < sizeof kinds / sizeof *kinds; i++)
-        if (add_type(module, kinds[i]) < 0)
+    PyObject *names = py_names();
+    if (!names)
+        return -1;
+    py.Py_DecRef(names);
+    for (const py_kind *const *kind = kinds; *kind; kind++)
+        if (hand_over(module, short_name(*kind), make_type(*kind)) < 0)
             return -1;
     return py.PyModule_AddFunctions(module, functions);
 }

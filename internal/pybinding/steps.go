@@ -1,6 +1,5 @@
-// Package pybinding is the Python package's side in the library (see pybinding.h). This file has
-// the steps of core's waits, one by one: C runs signal handlers between them, and the waiter keeps
-// its place.
+// Package pybinding is the Python package's side in the library (see pybinding.h). This file lets
+// C drive core's waits step by step, so that Python code can run in between.
 package pybinding
 
 // #cgo CFLAGS: -fno-omit-frame-pointer
@@ -12,13 +11,17 @@ import (
 
 	"libpythread/core"
 	"libpythread/internal/ccall"
-	"libpythread/internal/futex"
 	"libpythread/internal/observe"
+	"libpythread/internal/osthread"
 )
 
 // As in layout.go, these compile only while Go and C agree.
 var (
-	_ [C.sizeof_condition_waiter - unsafe.Sizeof(core.Waiter{})]byte
+	_ [C.sizeof_condition_wait - unsafe.Sizeof(core.ConditionWait{})]byte
+	_ = [1]int{}[core.Failed-C.STEP_FAILED]
+	_ = [1]int{}[core.Begin-C.STEP_BEGIN]
+	_ = [1]int{}[core.ReleaseLock-C.STEP_RELEASE_LOCK]
+	_ = [1]int{}[core.AcquireLock-C.STEP_ACQUIRE_LOCK]
 	_ = [1]int{}[core.Pending-C.STEP_PENDING]
 	_ = [1]int{}[observe.Lock-C.OBSERVED_LOCK]
 	_ = [1]int{}[observe.RLock-C.OBSERVED_RLOCK]
@@ -31,30 +34,25 @@ var (
 
 func status(s core.Status) C.pythread_status { return C.pythread_status(s) }
 
-// outcome puts the party's index where C can read it.
-func outcome(party *C.barrier_party, result core.Status) C.pythread_status {
-	if result == core.OK {
-		party.index = C.int(ccall.As[core.Party](party).Position())
-	}
-	return status(result)
-}
-
 //export go_python_start_thread
-func go_python_start_thread(routine, argument unsafe.Pointer) C.ulong {
-	ident, started := core.StartDetached(uintptr(routine), uintptr(argument))
+func go_python_start_thread(routine, argument unsafe.Pointer, stackSize C.size_t) C.ulong {
+	thread, started := osthread.Start(uintptr(routine), uintptr(argument), uintptr(stackSize))
 	if !started {
 		return ^C.ulong(0)
 	}
-	return C.ulong(ident)
+	osthread.Detach(thread.Handle)
+	return C.ulong(thread.Ident)
 }
 
-//export go_python_barrier_finish
-func go_python_barrier_finish(barrier *C.pythread_barrier, party *C.barrier_party, failed C.int) C.pythread_status {
-	return outcome(party, ccall.As[core.Barrier](barrier).Finish(ccall.As[core.Party](party), failed != 0))
+//export go_python_deadline_after
+func go_python_deadline_after(timeout C.longlong) C.longlong {
+	return C.longlong(core.DeadlineAfter(int64(timeout)))
 }
 
-//export go_python_now
-func go_python_now() C.longlong { return C.longlong(futex.Now()) }
+//export go_python_timeout_until
+func go_python_timeout_until(deadline C.longlong) C.longlong {
+	return C.longlong(core.Deadline(deadline).Timeout())
+}
 
 //export go_python_destroyed
 func go_python_destroyed(object unsafe.Pointer, kind C.int) {
@@ -79,21 +77,18 @@ func go_python_cond_init(cond *C.pythread_cond) C.pythread_status {
 	return C.PYTHREAD_OK
 }
 
-//export go_python_cond_enlist
-func go_python_cond_enlist(cond *C.pythread_cond, waiter *C.condition_waiter) {
-	ccall.As[core.Condition](cond).Enlist(ccall.As[core.Waiter](waiter))
+//export go_python_cond_advance
+func go_python_cond_advance(cond *C.pythread_cond, wait *C.condition_wait, step, report C.int) C.int {
+	progress := ccall.As[core.ConditionWait](wait)
+	return C.int(ccall.As[core.Condition](cond).Advance(progress, core.Status(step), core.Status(report)))
 }
 
 //export go_python_cond_await
 func go_python_cond_await(
-	cond *C.pythread_cond, waiter *C.condition_waiter, timeout C.longlong, intr C.int,
+	cond *C.pythread_cond, wait *C.condition_wait, timeout C.longlong, intr C.int,
 ) C.pythread_status {
-	return status(ccall.As[core.Condition](cond).Await(ccall.As[core.Waiter](waiter), int64(timeout), intr != 0))
-}
-
-//export go_python_cond_withdraw
-func go_python_cond_withdraw(cond *C.pythread_cond, waiter *C.condition_waiter) C.int {
-	return ccall.Truth[C.int](ccall.As[core.Condition](cond).Withdraw(ccall.As[core.Waiter](waiter)))
+	waiter := &ccall.As[core.ConditionWait](wait).Waiter
+	return status(ccall.As[core.Condition](cond).Await(waiter, int64(timeout), intr != 0))
 }
 
 //export go_python_cond_wake
@@ -108,22 +103,30 @@ func go_python_barrier_approach(barrier unsafe.Pointer) {
 	observe.Note(observe.Trying, observe.Barrier, uintptr(barrier))
 }
 
-//export go_python_barrier_arrive
-func go_python_barrier_arrive(barrier *C.pythread_barrier, party *C.barrier_party) C.pythread_status {
-	return outcome(party, ccall.As[core.Barrier](barrier).Arrive(ccall.As[core.Party](party)))
+//export go_python_barrier_advance
+func go_python_barrier_advance(barrier *C.pythread_barrier, party *C.barrier_party, step, report C.int) C.int {
+	progress := ccall.As[core.Party](party)
+	return C.int(ccall.As[core.Barrier](barrier).Advance(progress, core.Status(step), core.Status(report)))
 }
 
 //export go_python_barrier_await
 func go_python_barrier_await(
 	barrier *C.pythread_barrier, party *C.barrier_party, timeout C.longlong, intr C.int,
 ) C.pythread_status {
-	result := ccall.As[core.Barrier](barrier).Await(ccall.As[core.Party](party), int64(timeout), intr != 0)
-	return outcome(party, result)
+	return status(ccall.As[core.Barrier](barrier).Await(ccall.As[core.Party](party), int64(timeout), intr != 0))
 }
 
-//export go_python_barrier_leave
-func go_python_barrier_leave(
-	barrier *C.pythread_barrier, party *C.barrier_party, reason C.pythread_status,
-) C.pythread_status {
-	return outcome(party, ccall.As[core.Barrier](barrier).Leave(ccall.As[core.Party](party), core.Status(reason)))
+//export go_python_barrier_may_await_action
+func go_python_barrier_may_await_action(step, report C.int) C.int {
+	return ccall.Truth[C.int](core.MayAwaitAction(core.Status(step), core.Status(report)))
+}
+
+//export go_python_barrier_acting
+func go_python_barrier_acting(barrier *C.pythread_barrier) C.int {
+	return ccall.Truth[C.int](ccall.As[core.Barrier](barrier).Acting())
+}
+
+//export go_python_barrier_position
+func go_python_barrier_position(party *C.barrier_party) C.int {
+	return C.int(ccall.As[core.Party](party).Position())
 }

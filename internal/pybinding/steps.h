@@ -1,16 +1,26 @@
 /* What steps.go and the C of the Python package must agree on. */
-#ifndef PYTHREAD_EXPORT_PYTHON_H
-#define PYTHREAD_EXPORT_PYTHON_H
+#ifndef PYTHREAD_STEPS_H
+#define PYTHREAD_STEPS_H
 
 #include "../capi/capi.h"
 
-/* A core.Waiter. */
+/* A core.ConditionWait. */
 typedef struct {
-    uint64_t words[4];
-} condition_waiter;
+    uint64_t words[5];
+} condition_wait;
 
-/* core.Pending */
-enum { STEP_PENDING = 100 };
+/* core/steps.go has their table. capi.h has STEP_RUN_ACTION. */
+enum {
+    STEP_FAILED = 99,
+    STEP_PENDING = 100,
+    STEP_BEGIN = 102,
+    STEP_RELEASE_LOCK = 103,
+    STEP_ACQUIRE_LOCK = 104
+};
+
+static inline int is_result(int step) {
+    return step < STEP_PENDING;
+}
 
 /* Values of observe.Kind. */
 enum {

@@ -5,10 +5,28 @@ from __future__ import annotations
 from threading import BrokenBarrierError
 
 from . import _native, _standard
+from ._pickling import PicklesLikeALock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+
+
+class _Gathering(_native.Barrier, PicklesLikeALock):
+    """The library's barrier. Barrier does not derive from it, so that a subclass can be rebased."""
+
+    def __init__(self, parties: int, has_action: bool) -> None:
+        self.setup(parties, has_action)
+        self.arguments = parties, has_action
+
+    def _pickled_state(self) -> tuple[tuple[int, bool], bool]:
+        return self.arguments, self.broken()
+
+    def _unpickle_state(self, state: tuple[tuple[int, bool], bool]) -> None:
+        arguments, broken = state
+        self.setup(*arguments)
+        if broken:
+            self.abort()
 
 
 class Barrier:
@@ -24,20 +42,24 @@ class Barrier:
         action: Callable[[], object] | None = None,
         timeout: float | None = None,
     ) -> None:
+        if isinstance(self, _standard.Barrier):  # a rebased subclass calls this by its global name
+            _standard.Barrier.__init__(self, parties, action, timeout)  # type: ignore[arg-type]
+            return
         if parties < 1:
-            raise ValueError("parties must be > 0")
+            raise ValueError("parties must be >= 1")
         self._parties = parties
         self._action = action
         self._timeout = timeout
-        self._barrier = _native.Barrier()
-        self._barrier.setup(parties, bool(action))
+        self._barrier = _Gathering(parties, bool(action))
 
     def __init_subclass__(cls, **options: object) -> None:
         super().__init_subclass__(**options)
-        # multiprocessing.Barrier runs threading.Barrier's own code on shared memory. If it is
-        # imported after install() it gets this class as its base, which works in one process.
-        if cls.__module__ == "multiprocessing.synchronize":
-            cls.__bases__ = (_standard.Barrier,)
+        # The Barrier of multiprocessing and of its forks runs threading.Barrier's own code on
+        # shared memory. Imported after install(), it gets this class as its base instead.
+        if _standard.uses_private_condition(cls):
+            cls.__bases__ = tuple(
+                _standard.Barrier if base is Barrier else base for base in cls.__bases__
+            )
 
     def wait(self, timeout: float | None = None) -> int:
         """Wait for the group, and return the caller's order of arrival, from 0.

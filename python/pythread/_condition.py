@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import _thread
-from time import monotonic
 from types import MethodType
 
 from . import _native
 from ._locks import Lock, RLock
+from ._pickling import PicklesLikeALock
 from ._standard import warn_of_old_name
 
 TYPE_CHECKING = False  # importing typing would double the time to import the package
@@ -20,7 +20,14 @@ if TYPE_CHECKING:
 _PLAIN_LOCKS = (Lock, _thread.LockType)
 
 
-class Condition(_native.Condition):
+class _Waiters:
+    """threading.Condition's `_waiters`, for code that counts them. A subclass may have its own."""
+
+    def __get__(self, condition: Condition | None, _cls: type) -> object:
+        return self if condition is None else (None,) * condition._waiting()
+
+
+class Condition(_native.Condition, PicklesLikeALock):
     """A condition variable over any lock, by default a new RLock.
 
     Waiters are notified in arrival order.
@@ -28,6 +35,7 @@ class Condition(_native.Condition):
 
     acquire: Callable[..., bool]
     release: Callable[[], None]
+    _waiters = _Waiters()
 
     def __init__(self, lock: Any = None) -> None:
         if lock is None:
@@ -41,7 +49,7 @@ class Condition(_native.Condition):
         if type(lock) in _PLAIN_LOCKS:
             steps._is_owned = lock.locked
             steps._release_save = lock.release
-            steps._acquire_restore = MethodType(_native.reacquire, lock)
+            steps._acquire_restore = MethodType(_native.reacquire, lock.acquire)
             return
         if hasattr(lock, "_is_owned"):
             steps._is_owned = lock._is_owned
@@ -78,12 +86,13 @@ class Condition(_native.Condition):
         result = predicate()
         if result:
             return result
-        deadline = None if timeout is None else monotonic() + timeout
+        # The library's clock, which runs on where a test has frozen that of `time`.
+        deadline = None if timeout is None else _native.monotonic() + timeout
         while True:
             self.wait(timeout)
             result = predicate()
             if deadline is not None:
-                timeout = deadline - monotonic()
+                timeout = deadline - _native.monotonic()
             if result or not (timeout is None or timeout > 0):
                 return result
 

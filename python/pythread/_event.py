@@ -5,10 +5,11 @@ from __future__ import annotations
 from . import _native
 from ._condition import Condition
 from ._locks import Lock
+from ._pickling import PicklesLikeALock
 from ._standard import describe, warn_of_old_name
 
 
-class Event(_native.Event):
+class Event(_native.Event, PicklesLikeALock):
     """A flag that threads can wait for. A set wakes them even if a clear follows at once."""
 
     def __init__(self) -> None:
@@ -32,6 +33,13 @@ class Event(_native.Event):
     def _at_fork_reinit(self) -> None:
         super()._at_fork_reinit()
         vars(self).pop("_cond", None)
+
+    def _pickled_state(self) -> bool:
+        return self._flag
+
+    def _unpickle_state(self, state: bool) -> None:
+        if state:
+            _native.Event.set(self)
 
     def __repr__(self) -> str:
         return describe(self, "set" if self._flag else "unset")

@@ -2,11 +2,34 @@
 
 from __future__ import annotations
 
-from . import _native
+from . import _green, _native, _standard
+from ._pickling import PicklesLikeALock
 from ._standard import describe_lock
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
-class Lock(_native.Lock):
+#: While install() is in force, the type of `_thread` that each class stands in for.
+standing_in: dict[type, type] = {}
+
+
+class _StandIn(PicklesLikeALock):
+    """Passes a check for `_thread`'s type, as a proxy does, while it is handed out as one."""
+
+    __slots__ = ()
+
+    @property
+    def __class__(self) -> type:
+        return standing_in.get(type(self), type(self))
+
+    @__class__.setter
+    def __class__(self, cls: type) -> None:
+        vars(object)["__class__"].__set__(self, cls)
+
+
+@_native.adopt_methods
+class Lock(_native.Lock, _StandIn):
     """A lock that is not reentrant, and that any thread may release."""
 
     __slots__ = ("__weakref__",)
@@ -18,14 +41,30 @@ class Lock(_native.Lock):
     def __init__(self) -> None:
         """Make an unlocked lock."""
 
+    def _pickled_state(self) -> bool:
+        return self.locked()
+
+    def _unpickle_state(self, state: bool) -> None:
+        if state:
+            _native.Lock.acquire(self)
+
     def __repr__(self) -> str:
         return describe_lock(self, self.locked())
 
 
-class RLock(_native.RLock):
+@_native.adopt_methods
+class RLock(_native.RLock, _StandIn):
     """A lock that its owner may acquire again, and that only its owner may release."""
 
     __slots__ = ("__weakref__",)
+
+    def __new__(cls, /, *args: Any, **kwargs: Any) -> Any:
+        if cls is RLock:
+            if args or kwargs:
+                _standard.object_to_rlock_arguments()
+            if _green.took_over():
+                return _green.rlock()
+        return super().__new__(cls)
 
     def locked(self) -> bool:
         """Return whether any thread holds the lock."""
@@ -33,6 +72,13 @@ class RLock(_native.RLock):
 
     def _recursion_count(self) -> int:
         return self._holder()[1] if self._is_owned() else 0
+
+    def _pickled_state(self) -> int:
+        return self._holder()[1]
+
+    def _unpickle_state(self, state: int) -> None:
+        if state:
+            self._acquire_restore((state, 0))
 
     def __repr__(self) -> str:
         owner, count = self._holder()

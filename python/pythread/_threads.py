@@ -9,9 +9,9 @@ import os
 import sys
 from _operator import index
 
-from . import _native
+from . import _interpreter, _native
 from ._library import library_with_gil as _c
-from ._locks import RWLock
+from ._locks import RWLock, WriteLock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from typing import Any, NoReturn
 
 TIMEOUT_MAX = _thread.TIMEOUT_MAX
+_LEAST_STACK_SIZE = _interpreter.least_stack_size()
 
 _c.PyThread_get_thread_ident.restype = ctypes.c_ulong
 _c.PyThread_get_thread_native_id.restype = ctypes.c_ulong
@@ -29,13 +30,25 @@ _c.PyThread_get_stacksize.restype = ctypes.c_size_t
 _starts = RWLock()
 _exiting_thread: int | None = None
 
+# A subinterpreter that ends with a thread left aborts the process, so there each thread holds this
+# for reading, and the exit waits for that too.
+_running = None if _interpreter.IS_MAIN else WriteLock()
+
+# The main interpreter's is the library's own setting.
+_subinterpreter_stack_size = 0
+
 
 @atexit.register
 def _refuse_late_starts() -> None:
     global _exiting_thread
     _exiting_thread = get_ident()
+    if sys.is_finalizing():
+        return  # the process's exit has stopped the other threads already
     with _starts.writer:
         pass
+    if _running:
+        with _running:
+            pass
 
 
 if sys.platform != "win32":
@@ -60,10 +73,20 @@ def start_new_thread(
     if not (kwargs is None or isinstance(kwargs, dict)):
         raise TypeError("optional 3rd arg must be a dictionary")
     sys.audit("_thread.start_new_thread", function, args, kwargs)
+    if not _interpreter.allows_threads():
+        raise RuntimeError("thread is not supported for isolated subinterpreters")
+    size = _chosen_stack_size()
     with _starts.reader:
-        if sys.is_finalizing() or _exiting_thread not in (None, get_ident()):
-            raise RuntimeError("can't create new thread at interpreter shutdown")
-        return _native.start_thread(function, args, kwargs or {})
+        if _too_late():
+            raise _interpreter.FinalizationError("can't create new thread at interpreter shutdown")
+        call = function, args, kwargs or {}
+        return _native.start_thread(call, size and max(size, _LEAST_STACK_SIZE), _running)
+
+
+def _too_late() -> bool:
+    if _exiting_thread is None:
+        return sys.is_finalizing()
+    return sys.is_finalizing() or _exiting_thread != get_ident() or not _interpreter.IS_MAIN
 
 
 def exit() -> NoReturn:
@@ -81,18 +104,27 @@ def get_native_id() -> int:
     return int(_c.PyThread_get_thread_native_id())
 
 
+def _chosen_stack_size() -> int:
+    return int(_c.PyThread_get_stacksize()) if _interpreter.IS_MAIN else _subinterpreter_stack_size
+
+
 def stack_size(size: int = 0, /) -> int:
     """Set the stack size of the threads that start_new_thread makes, and return the old one.
 
     0 is the platform's default.
     """
+    global _subinterpreter_stack_size
     size = index(size)
     if abs(size) > sys.maxsize:
         raise OverflowError("size is too large")
     if size < 0:
         raise ValueError("size must be 0 or a positive value")
-    previous = int(_c.PyThread_get_stacksize())
-    if _c.PyThread_set_stacksize(ctypes.c_size_t(size)) != 0:
+    if 0 < size < _LEAST_STACK_SIZE:
+        raise ValueError(f"size not valid: {size} bytes; it must be at least {_LEAST_STACK_SIZE}")
+    previous = _chosen_stack_size()
+    if not _interpreter.IS_MAIN:
+        _subinterpreter_stack_size = size
+    elif _c.PyThread_set_stacksize(ctypes.c_size_t(size)) != 0:
         raise ValueError(f"size not valid: {size} bytes")
     return previous
 
