@@ -4,9 +4,9 @@
 test: test-python
 test-all: test-python-all
 
-test-python: $(LIBRARY) $(VENV_READY)
+test-python: $(LIBRARY) build/pythread $(VENV_READY)
 	$(PYTEST) python_tests/package
 
 # Every suite on every interpreter and under every policy, five times as long.
-test-python-all: $(LIBRARY) $(VENV_READY)
+test-python-all: $(LIBRARY) build/pythread $(VENV_READY)
 	$(PYTEST) python_tests/package --all-interpreters

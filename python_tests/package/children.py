@@ -12,6 +12,11 @@ LIBRARY = ROOT / "build" / "libpythread.so.1"
 SUPPORTED = [each for each in interpreters.find_all() if each.version >= (3, 9)]
 
 
+def named(*names):
+    """The interpreters of these names, with the newest of all for one that is missing."""
+    return sorted({interpreters.find(name) or SUPPORTED[-1] for name in names})
+
+
 def clean_environment(**changes):
     unwanted = ("PYTHON", "PYTHREAD_LIBRARY", "LD_PRELOAD", "LD_LIBRARY_PATH")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(unwanted)}

@@ -1,13 +1,23 @@
-"""The examples in the manual run."""
+"""The examples in the manual run, and it names all that the package offers."""
 
 import re
-import sys
 
+import pytest
 from children import ROOT, output_of, run_code
 
+MANUAL = (ROOT / "docs/python.md").read_text()
 
-def test_examples():
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+pytestmark = pytest.mark.pythons("3.14")
+
+
+def test_examples(python):
+    examples = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
     assert examples
     for example in examples:
-        output_of(run_code(sys.executable, example))
+        output_of(run_code(python, example))
+
+
+def test_every_public_name_is_in_it(python):
+    names = output_of(run_code(python, "import pythread; print(*pythread.__all__)")).split()
+    assert "Lock" in names
+    assert [name for name in names if not re.search(rf"`(pythread\.)?{name}\b", MANUAL)] == []

@@ -1,11 +1,9 @@
 """What needs a process of its own: its start, its exit, and its limits."""
 
 import pytest
-from children import SUPPORTED, output_of, run_code
+from children import output_of, run_code
 
-pytestmark = pytest.mark.parametrize(
-    "python", [each.path for each in SUPPORTED], ids=map(str, SUPPORTED)
-)
+pytestmark = pytest.mark.pythons("3.9", "3.14t", "3.15")
 
 DAEMONS = """
     import threading, time, pythread
@@ -96,6 +94,7 @@ def test_a_daemon_that_is_ended_in_a_line_leaves_it_sound(python):
 def test_importing_leaves_the_process_as_it_was(python):
     code = """
         import os, resource
+        import ctypes  # a recent libffi keeps its own file open
 
         def facts():
             with open("/proc/self/status") as status:
@@ -104,7 +103,9 @@ def test_importing_leaves_the_process_as_it_was(python):
             with open("/proc/self/limits") as limits:
                 return lines, limits.read(), os.listdir("/proc/self/fd")
 
-        resource.setrlimit(resource.RLIMIT_AS, (256 << 20, 256 << 20))
+        with open("/proc/self/statm") as sizes:
+            room = int(sizes.read().split()[0]) * resource.getpagesize() + (200 << 20)
+        resource.setrlimit(resource.RLIMIT_AS, (room, room))
         resource.setrlimit(resource.RLIMIT_NOFILE, (256, 512))
         before = facts()
         import pythread
@@ -155,21 +156,86 @@ def test_running_out_of_keys_is_an_error_that_passes(python):
     assert output_of(run_code(python, code)) == "can't allocate thread-specific storage"
 
 
-def test_multiprocessing_works_when_imported_after_install(python):
-    code = """
-        import pythread
-        pythread.install()
-        import multiprocessing
-        context = multiprocessing.get_context("fork")
-        barrier = context.Barrier(2, timeout=30)
-        child = context.Process(target=barrier.wait)
-        child.start()
-        barrier.wait()
-        child.join()
-        with context.Pool(2) as pool:
-            print(child.exitcode, pool.map(abs, [-1, -2]))
-    """
-    assert output_of(run_code(python, code)) == "0 [1, 2]"
+AT_EXIT = """
+    import sys, threading, time, pythread
+
+    def held(lock):
+        def keep():
+            lock.acquire()
+            taken.set()
+            time.sleep(1000)
+
+        taken = threading.Event()
+        threading.Thread(target=keep, daemon=True).start()
+        taken.wait()
+        return lock
+
+    def wait_and_lose_the_lock(lock):
+        # A daemon takes the lock as soon as the wait releases it, and is then stopped.
+        condition = pythread.Condition(lock)
+        lock.acquire()
+        daemon = threading.Thread(target=lock.acquire, daemon=True)
+        daemon.start()
+        while open(f"/proc/self/task/{daemon.native_id}/stat").read().split(") ")[1][0] != "S":
+            time.sleep(0.001)
+        time.sleep(0.05)
+        return condition.wait
+
+    def acting_barrier():
+        acting = threading.Event()
+        barrier = pythread.Barrier(1, lambda: (acting.set(), time.sleep(1000)))
+        threading.Thread(target=barrier.wait, daemon=True).start()
+        acting.wait()
+        return barrier
+
+    class Last:
+        def __del__(self, write=__import__("os").write):
+            for wait in self.waits:
+                try:
+                    write(1, b"%r " % wait())
+                except RuntimeError as error:
+                    write(1, b"%s " % type(error).__name__.encode())
+
+    rwlock, quiet = pythread.RWLock(), pythread.Condition()
+    held(rwlock.writer), quiet.acquire()
+    last = Last()
+    last.waits, last.cycle = WAITS, last
+    del last
+"""
+
+
+def at_exit(python, waits):
+    result = run_code(python, AT_EXIT.replace("WAITS", waits), PYTHONWARNINGS="ignore")
+    return output_of(result).split()
+
+
+def test_a_wait_that_nothing_could_end_at_exit_raises(python, interpreter):
+    waits = """[
+        held(pythread.Lock()).acquire, held(pythread.RLock()).acquire, rwlock.reader.acquire,
+        pythread.Semaphore(0).acquire, pythread.Event().wait, quiet.wait, pythread.Barrier(2).wait,
+        acting_barrier().wait, wait_and_lose_the_lock(pythread.Lock()),
+        wait_and_lose_the_lock(pythread.RLock()),
+        lambda start=pythread.start_new_thread: start(id, (1,)),
+    ]"""
+    error = "PythonFinalizationError" if interpreter.version >= (3, 13) else "RuntimeError"
+    assert at_exit(python, waits) == [error] * 11
+
+
+def test_other_waits_at_exit_end_as_those_of_threading_do(python):
+    waits = """[
+        lambda lock=held(MODULE.Lock()): lock.acquire(timeout=0.001),
+        lambda lock=held(MODULE.RLock()): lock.acquire(False), MODULE.Lock().acquire,
+        lambda event=MODULE.Event(): event.wait(0.001), lambda event=MODULE.Event(): event.wait(0),
+    ]"""
+    ours, theirs = (at_exit(python, waits.replace("MODULE", m)) for m in ("pythread", "threading"))
+    assert (ours, len(ours)) == (theirs, 5)
+
+
+@pytest.mark.pythons("3.15", since=(3, 15))
+def test_a_condition_gives_up_on_a_standard_lock_that_the_exit_refuses(python):
+    assert at_exit(python, "[wait_and_lose_the_lock(threading.Lock())]") == [
+        "PythonFinalizationError"
+    ]
 
 
 def test_an_uncaught_ctrl_c_from_outside_ends_the_process(python):

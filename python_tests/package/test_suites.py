@@ -1,17 +1,17 @@
 """Runs each file of suites/ in each interpreter, in a child with a watchdog.
 
-The children mostly sleep, so a few run at once. The short form runs CPython's own tests on every
-interpreter that has them, and the rest on the oldest, the newest and the system's.
+The children mostly sleep, so a few run at once. The short form has the oldest interpreter,
+the one that most people run, and of the others the suites in which they differ.
 """
 
 import functools
 import re
 from concurrent.futures import ThreadPoolExecutor
+from itertools import chain, product
 from pathlib import Path
 
-import interpreters
 import pytest
-from children import ROOT, SUPPORTED, run
+from children import ROOT, SUPPORTED, named, run
 
 SUITES = Path(__file__).parent / "suites"
 CPYTHONS = ("cpython_locks", "cpython_queue")
@@ -24,7 +24,15 @@ OWN = (
     "interface",
     "threads",
     "installing",
+    "parallel",
 )
+SHORT_FORM = {
+    "3.9": (*CPYTHONS[:1], *OWN),
+    "3.14": (*CPYTHONS, *OWN),
+    "3.14t": ("cpython_locks", "parallel", "threads", "waiting"),
+    "3.15": ("cpython_locks", "differential", "interface"),
+}
+UNDER_THE_TOOL = "tool"
 LONGEST_SECONDS = 900
 
 
@@ -34,32 +42,38 @@ def has_own_tests(python):
 
 
 def plan(long_form):
-    ends = {*SUPPORTED[:1], *SUPPORTED[-1:], interpreters.system()}
-    for python in SUPPORTED:
-        suites = CPYTHONS * has_own_tests(python) + OWN * (long_form or python in ends)
-        yield from ((python, suite, "adaptive") for suite in suites)
+    """Each job is an interpreter, a suite, and a policy or UNDER_THE_TOOL."""
     if long_form:
-        newest = [python for python in SUPPORTED if has_own_tests(python)][-1:]
-        for policy in "fifo", "barging":
-            yield from ((python, suite, policy) for python in newest for suite in CPYTHONS + OWN)
+        jobs = product(SUPPORTED, CPYTHONS + OWN, ["adaptive"])
+        others = chain(
+            product(named("3.14"), OWN, ["fifo", "barging"]),
+            product(named("3.12", "3.14", "3.14t"), OWN, [UNDER_THE_TOOL]),
+        )
+    else:
+        jobs = chain(*(product(named(n), suites, ["adaptive"]) for n, suites in SHORT_FORM.items()))
+        others = product(named("3.14"), ["parallel", "threads", "waiting"], [UNDER_THE_TOOL])
+    unique = dict.fromkeys(chain(jobs, others))
+    return [job for job in unique if job[1] in OWN or has_own_tests(job[0])]
 
 
 def pytest_generate_tests(metafunc):
     if "job" in metafunc.fixturenames:
         jobs = plan(metafunc.config.getoption("--all-interpreters"))
-        metafunc.parametrize("job", list(jobs), ids=lambda job: "-".join(map(str, job)))
+        metafunc.parametrize("job", jobs, ids=lambda job: "-".join(map(str, job)))
 
 
 @pytest.fixture(scope="module")
 def children(request):
-    def start(python, suite, policy):
+    def start(python, suite, way):
+        launcher = [ROOT / "build/pythread", "run", "--"]
+        if way != UNDER_THE_TOOL:
+            launcher = ["env", f"PYTHREAD_POLICY={way}"]
         # Development mode has the allocator check for overruns and for use after free.
         return run(
-            *(python.path, "-X", "dev", "-m", "unittest", suite),
+            *(*launcher, python.path, "-X", "dev", "-m", "unittest", suite),
             cwd=SUITES,
             timeout=LONGEST_SECONDS,
             PYTHONPATH=ROOT / "python",
-            PYTHREAD_POLICY=policy,
             PYTHREAD_TEST_EFFORT=5 if request.config.getoption("--all-interpreters") else 1,
         )
 
@@ -77,9 +91,10 @@ def test_suite(children, job):
     assert re.search(r"\nRan [1-9]\d* tests? in \S+\n\nOK\n$", result.stderr), result.stderr
 
 
-def test_cpythons_own_tests_are_at_hand():
-    if not any(map(has_own_tests, SUPPORTED)):
-        pytest.skip("no CPython 3.9+ with its test package was found")
+@pytest.mark.parametrize("name", SHORT_FORM)
+def test_the_interpreter_is_at_hand_with_its_own_tests(name):
+    if not any(python.name == name and has_own_tests(python) for python in SUPPORTED):
+        pytest.skip(f"no CPython {name} with its test package was found")
 
 
 def test_every_suite_is_listed():

@@ -18,6 +18,10 @@ class RLock(lock_tests.RLockTests):
 class ConditionAsRLock(lock_tests.RLockTests):
     locktype = pythread.Condition
 
+    def test_constructor_noargs(self):
+        # A condition does take a lock, so CPython too leaves out this test of an RLock's.
+        self.assertRaises(TypeError, self.locktype, x=1)
+
 
 class Condition(lock_tests.ConditionTests):
     condtype = pythread.Condition

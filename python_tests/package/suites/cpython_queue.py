@@ -4,7 +4,9 @@ import importlib
 import unittest
 
 import pythread
+from test import support
 
+support.set_memlimit("6G")  # else the tests with many threads are skipped, for their stacks
 pythread.install()
 test_queue = importlib.import_module("test.test_queue")
 

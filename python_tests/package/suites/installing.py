@@ -1,6 +1,8 @@
 """install(), and the standard library on top of it."""
 
+import _thread
 import logging
+import pickle
 import queue
 import threading
 from concurrent import futures
@@ -54,6 +56,29 @@ class Install(Case):
                 self.assertTrue(acquired)
             self.assertFalse(ORIGINAL["Event"]().wait(0.001))
             self.assertEqual(ORIGINAL["Barrier"](1).wait(), 0)
+
+    def test_both_sets_of_classes_can_be_pickled(self):
+        with pythread.install():
+            for name in NAMES:
+                for cls in ORIGINAL[name], getattr(threading, name):
+                    self.assertEqual(pickle.loads(pickle.dumps(cls)), cls)
+        self.assertEqual(threading.Event.__module__, "threading")
+
+    def test_the_locks_pass_for_the_standard_ones_only_meanwhile(self):
+        for lock, standard in (
+            (pythread.Lock(), _thread.LockType),
+            (pythread.RLock(), _thread.RLock),
+        ):
+            with pythread.install():
+                self.assertIsInstance(lock, standard)
+                self.assertIsInstance(lock, type(lock))
+            self.assertNotIsInstance(lock, standard)
+
+    def test_uninstall_leaves_a_later_patch_alone(self):
+        self.addCleanup(setattr, threading, "Event", ORIGINAL["Event"])
+        with pythread.install():
+            threading.Event = dict
+        self.assertEqual((threading.Event, threading.Lock), (dict, ORIGINAL["Lock"]))
 
     def test_threads_and_logging_survive_a_fork(self):
         def child():

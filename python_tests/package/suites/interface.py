@@ -61,6 +61,49 @@ class LikeThreading(Case):
 
         self.assertEqual(complaints(pythread), complaints(threading))
 
+    def test_arguments_to_rlock_fare_as_they_do_in_threading(self):
+        def reaction(module):
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                try:
+                    module.RLock(1)
+                except TypeError:
+                    return TypeError
+            return [(each.category, str(each.message), each.lineno) for each in caught]
+
+        class Named(pythread.RLock):
+            def __init__(self, name):
+                self.name = name
+
+        self.assertEqual(reaction(pythread), reaction(threading))
+        self.assertEqual(Named("ledger").name, "ledger")
+
+    def test_an_argument_cannot_be_given_twice(self):
+        self.assertRaisesRegex(TypeError, "multiple", pythread.Lock().acquire, 0, blocking=0)
+        self.assertRaisesRegex(TypeError, "multiple", pythread.Event().wait, 0, timeout=0)
+
+    def test_a_subclass_may_say_how_it_is_pickled(self):
+        class Fresh(pythread.Event):
+            def __getstate__(self):
+                return {"was_set": self.is_set()}
+
+        self.assertEqual(vars(copy.deepcopy(Fresh())), {"was_set": False})
+
+    def test_a_subclass_that_uses_the_private_condition_runs_threadings_code(self):
+        class Growing(pythread.Semaphore):
+            def grow(self):
+                with self._cond:
+                    self._value += 1
+                    self._cond.notify()
+
+        semaphore = Growing(0)
+        waiter = Worker(pythread.Semaphore.acquire, semaphore).asleep()
+        semaphore.grow()
+        self.assertTrue(waiter.result())
+        semaphore.release(2)
+        with semaphore:
+            self.assertEqual(semaphore._value, 1)
+
     def test_nothing_can_be_pickled_or_copied_deeply(self):
         others = [pythread.Event(), pythread.Barrier(1), pythread.RWLock(), pythread.local()]
         for subject in [make() for make in MUTEXES.values()] + others:
@@ -118,7 +161,7 @@ class BareLock:
 
     def __init__(self):
         lock = threading.Lock()
-        self.acquire, self.release = lock.acquire, lock.release
+        self.acquire, self.release, self.locked = lock.acquire, lock.release, lock.locked
 
     def __enter__(self):
         return self.acquire()

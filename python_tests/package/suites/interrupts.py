@@ -1,6 +1,7 @@
 """Wherever an exception from a signal handler lands, no lock and no wake-up is lost."""
 
 import contextlib
+import dis
 import signal
 import sys
 import threading
@@ -10,6 +11,7 @@ import pythread
 from obstacles import MUTEXES, PLAIN_AND_REENTRANT_LOCKS, is_free
 from support import (
     EFFORT,
+    HAS_GIL,
     Case,
     Interrupt,
     Worker,
@@ -33,16 +35,25 @@ def python_calls_in(function):
     return calls[1:]
 
 
+def is_in_the_interpreters_gap(frame):
+    """Python 3.14 takes interrupts between __enter__ and the block, whatever the lock."""
+    if sys.version_info[:2] != (3, 14):
+        return False
+    return dis.opname[frame.f_code.co_code[frame.f_lasti - 2]] == "LOAD_SPECIAL"
+
+
 class Storm(Case):
     def storm(self, action, after_each, count):
         """Repeat the action until that many interrupts have landed in it."""
         armed = False
 
-        def interrupt(*_):
+        def interrupt(_, frame):
             nonlocal armed
-            if armed:
+            if armed and frame.f_code is not interrupt.__code__:  # handlers can nest
                 armed = False
-                raise Interrupt
+                if not is_in_the_interpreters_gap(frame):
+                    raise Interrupt
+                armed = True
 
         self.signal_every(0.0003, interrupt)
         for _ in range(count * EFFORT):
@@ -177,7 +188,8 @@ class Conditions(Storm):
             with condition:
                 was_waiting = condition._waiting() == 1
                 condition.notify()
-            self.assertEqual(waiter.result(), was_waiting)
+            # With no GIL, the waiter can leave between the look and the notify.
+            self.assertIn(waiter.result(), {was_waiting} if HAS_GIL else {was_waiting, False})
 
 
 class Handlers(Case):

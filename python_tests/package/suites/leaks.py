@@ -119,13 +119,26 @@ class Operations(Steady):
         self.assertIsNone(owner())
 
     def test_the_woken_thread_may_drop_the_object_at_once(self):
+        # A method would keep the event alive during the set, so this goes by its address.
+        def primitive(event):
+            field = id(event) + object.__basicsize__ + ctypes.sizeof(ctypes.c_void_p)
+            return ctypes.POINTER(pythread.capi.pythread_event).from_address(field).contents
+
+        class Mortal(pythread.Event):
+            def __del__(self):
+                freed_by.append(threading.current_thread())
+
+        def own_and_wait():
+            event = Mortal()
+            primitives.append(primitive(event))
+            return event.wait()
+
         for _ in range(200):
-            box = [pythread.Event()]
-            event = weakref.ref(box[0])
-            waiter = Worker(lambda box=box: box.pop().wait())
-            event().set()
-            self.assertTrue(waiter.result())
-            until(lambda event=event: event() is None)
+            freed_by, primitives = [], []
+            waiter = Worker(own_and_wait)
+            until(primitives.__len__)
+            pythread.capi.pythread_event_set(primitives[0])
+            self.assertEqual((waiter.result(), freed_by), (True, [waiter]))
 
     def test_a_reader_keeps_its_lock_alive(self):
         reader = pythread.RWLock().reader

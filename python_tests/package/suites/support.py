@@ -17,6 +17,8 @@ PATIENCE = 30  # for something that should happen at once
 # How many times longer the random and stress tests run.
 EFFORT = int(os.environ.get("PYTHREAD_TEST_EFFORT", "1"))
 
+HAS_GIL = getattr(sys, "_is_gil_enabled", lambda: True)()
+
 
 class Interrupt(BaseException):
     """What the tests' signal handlers raise."""
@@ -88,21 +90,35 @@ def task_file(thread, name):
     return Path(f"/proc/self/task/{thread.native_id}/{name}").read_text()
 
 
+def is_asleep(thread):
+    return task_file(thread, "stat").rpartition(")")[2].split()[0] == "S"
+
+
 def until_asleep(thread):
-    until(lambda: task_file(thread, "stat").rpartition(")")[2].split()[0] == "S")
+    until(lambda: is_asleep(thread))
 
 
 class Worker(threading.Thread):
-    """Starts a call on another thread. By Case's rule, it has blocked or ended on return."""
+    """Starts a call on another thread. It has blocked or ended on return."""
 
     def __init__(self, function, *args, **kwargs):
         super().__init__(daemon=True)
         self._call = lambda: function(*args, **kwargs)
         self._value = self._error = None
+        self._calling = False
         self.start()
+        if not HAS_GIL:  # with one, Case's rule sees to it
+            until(self._has_blocked_or_ended)
+
+    def _has_blocked_or_ended(self):
+        try:
+            return self._calling and is_asleep(self)
+        except (FileNotFoundError, ProcessLookupError):
+            return True
 
     def run(self):
         try:
+            self._calling = True
             self._value = self._call()
         except BaseException as error:
             self._error = error

@@ -1,5 +1,6 @@
 """The library's threads and thread-specific storage, and its raw functions."""
 
+import contextlib
 import ctypes
 import sys
 import threading
@@ -75,6 +76,21 @@ class Threads(Case):
         self.assertEqual(pythread.stack_size(), 48 << 20)
         self.assertEqual(pythread.stack_size(), 0)
 
+    def test_the_least_stack_is_the_interpreters_and_runs_python(self):
+        def least(module):
+            self.addCleanup(module.stack_size, 0)
+            for size in range(4096, 1 << 20, 4096):
+                with contextlib.suppress(ValueError):
+                    module.stack_size(size)
+                    return size
+
+        theirs = least(threading)
+        threading.stack_size(0)
+        self.assertEqual(least(pythread), theirs)
+        ran = []
+        pythread.start_new_thread(lambda: ran.append(1), ())
+        until(lambda: ran)
+
     def test_a_thread_that_cannot_start_is_an_error(self):
         self.addCleanup(pythread.stack_size, 0)
         pythread.stack_size(1 << 60)
@@ -101,6 +117,18 @@ class Locals(Case):
 
         for value in on_new_thread(store)[1], Worker(store).result():
             until(lambda value=value: value() is None)
+
+    def test_a_finalizer_may_use_it_while_the_thread_ends(self):
+        data, seen = pythread.local(), []
+
+        class Late:
+            def __del__(self):
+                data.other = 1
+                seen.append(data.other)
+
+        Worker(lambda: setattr(data, "late", Late())).result()
+        until(lambda: seen)
+        self.assertEqual((seen, vars(data)), ([1], {}))
 
     def test_there_can_be_more_than_there_are_keys(self):
         many = [pythread.local() for _ in range(3000)]
