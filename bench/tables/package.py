@@ -1,29 +1,59 @@
-"""The Python package's classes, beside those of threading."""
+"""The Python package's classes, beside those of threading and fastrlock."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
-from cells import LIBRARY, ROOT, WORKLOADS, Cell, Setup, Table
+import pypi
+from cells import LIBRARY, ROOT, Cell, Command, Setup, Table
 from results import Rows
 from targets import OURS, Target, faster_by, time_within
 
+# Each row's class and workload.
+ROWS = {
+    "Lock": ("Lock", "bound_pairs"),
+    "RLock": ("RLock", "bound_pairs"),
+    "RLock, by attribute": ("RLock", "pairs"),
+    "RLock, with": ("RLock", "blocks"),
+    "Semaphore": ("Semaphore", "bound_pairs"),
+    "Event": ("Event", "signals"),
+    "local, read": ("local", "reads"),
+    "local, write": ("local", "writes"),
+}
+
+
+def _command(setup: Setup, workload: str, maker: str) -> Command:
+    python = setup.python()
+    path = f"{ROOT / 'python'}:{pypi.folder(python, 'fastrlock==0.8.4')}"
+    environment = ["env", f"PYTHONPATH={path}", f"PYTHREAD_LIBRARY={LIBRARY}"]
+    return [*environment, python.path, str(ROOT / "bench/workloads/package.py"), workload, maker]
+
 
 def cells(setup: Setup) -> Iterator[Cell]:
-    package = ["env", f"PYTHONPATH={ROOT / 'python'}", f"PYTHREAD_LIBRARY={LIBRARY}"]
-    for name in ("Lock", "RLock", "Semaphore", "Event"):
-        modules = {OURS: "pythread", "threading": "threading"}
-        if name.endswith("Lock"):
-            modules["raw ctypes"] = "pythread.capi"
-        command = [*package, setup.python().path, WORKLOADS, "primitive", name]
-        yield Cell(name, {peer: [*command, module] for peer, module in modules.items()})
+    command = partial(_command, setup)
+    for row, (name, workload) in ROWS.items():
+        commands = {
+            OURS: command(workload, f"pythread.{name}"),
+            "threading": command(workload, f"threading.{name}"),
+        }
+        if name == "RLock":
+            commands["fastrlock"] = command(workload, "fastrlock.rlock.FastRLock")
+        if row in ("Lock", "RLock"):
+            commands["raw ctypes"] = command("raw_pairs", "pythread.capi.PyThread_allocate_lock")
+        yield Cell(row, commands)
 
 
 def targets(rows: Rows) -> Iterator[Target]:
-    for name in ("Lock", "RLock"):
-        yield time_within(1.7, name, rows[name], "raw ctypes")
+    for name, row in rows.items():
+        if "raw ctypes" in row:
+            yield time_within(1.7, name, row, "raw ctypes")
+        if "fastrlock" in row:
+            yield time_within(1.0, name, row, "fastrlock")
+        if name.startswith("local"):
+            yield time_within(1.2, name, row, "threading")
     yield faster_by(1.5, "Semaphore", rows["Semaphore"], "threading")
     yield faster_by(1.3, "Event", rows["Event"], "threading")
 
 
-TABLES = [Table("package", cells, targets, 30)]
+TABLES = [Table("package", cells, targets, 50)]
