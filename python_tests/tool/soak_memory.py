@@ -44,6 +44,9 @@ def soak(python: str, seconds: float, folder: str) -> tuple[dict[str, list[float
             tool.kill()
     if tool.returncode != 0:
         sys.exit(f"The tool ended with status {tool.returncode}.")
+    # After a loss the tool keeps less, and its memory would prove nothing.
+    if "some events are missing" in Path(folder, "report.html").read_text():
+        sys.exit("The tool fell behind the program. Try again on a machine that is less busy.")
     return samples, int(made)
 
 

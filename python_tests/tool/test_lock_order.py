@@ -51,6 +51,7 @@ def test_orders_that_can_deadlock_are_told_once(python, program):
         "ordered_instances",
         "generator_moves",
         "generator_could_move",
+        "forks",
     ],
 )
 def test_orders_that_cannot_deadlock_are_not_told(python, program):

@@ -8,6 +8,7 @@ import os
 import queue
 import sys
 import threading
+import time
 
 WORKERS = 3
 BATCH = 500
@@ -34,6 +35,7 @@ def main():
         for _ in range(WORKERS):
             threading.Thread(target=serve, args=[results]).start()
         made += sum(results.get() for _ in range(WORKERS))
+        time.sleep(0.02)  # so that the tool keeps up on a busy machine too
     print(made)
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import queue
 import sys
 import threading
@@ -216,6 +217,14 @@ def generator_could_move():
         pool.submit(then_b)
         pool.submit(list, chunks)
     in_turn(backward)
+
+
+def forks():
+    in_turn(forward)
+    if os.fork() == 0:
+        in_turn(forward)
+    else:
+        os.wait()
 
 
 def main_alone():

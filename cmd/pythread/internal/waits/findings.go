@@ -60,7 +60,7 @@ func (t *totals) convoy(gilPolicy string) Finding {
 	waiting, leading := chief(waiters), chief(leaders)
 	return Finding{
 		Title: "A GIL convoy",
-		Text: fmt.Sprintf("Back from input, output or a sleep at %s, a thread had to wait for the GIL %d times, "+
+		Text: fmt.Sprintf("Back from input, output or another wait at %s, a thread had to wait for the GIL %d times, "+
 			"%s each time and %s in all, while another thread computed at %s.",
 			list(waiting), all.Count, Spell(all.Total/time.Duration(all.Count)), Spell(all.Total), list(leading)),
 		Cure: cure, Lines: append(waiting, leading...), cost: all.Total,

@@ -22,6 +22,19 @@ const (
 	maxUnplaced = int64(50 * time.Millisecond)
 )
 
+var (
+	threadStart = &place.Place{Frames: []place.Frame{{Function: "(a thread's start)"}}}
+	noPython    = &place.Place{Frames: []place.Frame{{Function: "(outside Python code)"}}}
+)
+
+// pythonPlace is for the steps whose stack has only Python's frames.
+func (l *Ledger) pythonPlace(stack record.Ref) *place.Place {
+	if stack == 0 {
+		return noPython
+	}
+	return l.places.Find(stack)
+}
+
 // gil is one interpreter's GIL.
 //
 // Blame is the time for which a holder has kept another thread waiting. The line at which a
@@ -36,6 +49,10 @@ type gil struct {
 	// yielded is when a holder last had to be asked to let go, and yieldedAt where that one was.
 	yielded   int64
 	yieldedAt *place.Place
+	// hadBlame is whether any was given since the last sample was taken.
+	hadBlame bool
+	// sample waits for the events of its time, which say whose it is.
+	sample sample
 	hold
 }
 
@@ -50,9 +67,6 @@ type hold struct {
 	// sampledAt is where a sample last found the holder, and stretch is the blame since it came there.
 	sampledAt *place.Place
 	stretch   int64
-	// sample counts once an event shows that the hold lasted until sampled.
-	sample  *place.Place
-	sampled int64
 }
 
 // turn is a thread's dealings with the GIL.
@@ -79,7 +93,7 @@ func (l *Ledger) stepGIL(t *thread, e *record.Event) {
 		t.process.gils[e.Object] = g
 	}
 	if t.turn.at == nil {
-		t.turn.at = l.places.Find(0)
+		t.turn.at = threadStart
 	}
 	l.settle(g, e.Time)
 	switch observe.Step(e.Step) {
@@ -93,20 +107,24 @@ func (l *Ledger) stepGIL(t *thread, e *record.Event) {
 	case observe.Acquired:
 		l.takeGIL(t, g, e.Time)
 	case observe.Releasing:
-		l.dropGIL(t, g, l.places.Find(e.Stack), e.Time)
+		l.dropGIL(t, g, l.pythonPlace(e.Stack), e.Time)
 	}
 }
 
 // settle gives the holder its blame up to now.
 func (l *Ledger) settle(g *gil, now int64) {
 	if g.holder != nil && g.waiters > 0 && now > g.settled {
-		g.blamed += now - g.settled
+		g.blamed, g.hadBlame = g.blamed+now-g.settled, true
 		g.holder.turn.unplaced += now - g.settled
 	}
 	g.settled = max(g.settled, now)
-	if g.sample != nil && now >= g.sampled && g.holder != nil {
-		l.blame(g, g.sample)
-		g.sample = nil
+	if s := g.sample; s.at != nil && now >= s.until {
+		g.sample = sample{}
+		if t := g.holder; t != nil && g.since <= s.from && g.waiters > 0 {
+			l.blame(g, s.at)
+			t.learnRoutine(s.at)
+			t.process.sampledIn[t.target] = s.at
+		}
 	}
 }
 
@@ -181,6 +199,10 @@ func (l *Ledger) dropGIL(t *thread, g *gil, at *place.Place, now int64) {
 }
 
 func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
+	if at == noPython {
+		// The thread is ending, so no sample of it will come. One of a thread like it is next best.
+		at = cmp.Or(t.process.sampledIn[t.target], at)
+	}
 	switch {
 	case g.sampledAt != nil:
 		l.blame(g, g.sampledAt)
@@ -222,13 +244,13 @@ func (l *Ledger) classify(turn *turn, held int64) {
 func (l *Ledger) endTurns(t *thread, now int64) {
 	if g := t.turn.holds; g != nil && g.holder == t {
 		l.settle(g, now)
-		l.endHold(t, g, l.places.Find(0), now)
+		l.endHold(t, g, noPython, now)
 	} else if g := t.turn.awaits; g != nil {
 		l.settle(g, now)
 	}
 	l.leaveLine(t, now)
 	if t.turn.unplaced > 0 {
-		tallyOf(l.gilHolds, cmp.Or(t.turn.worstAt, t.turn.at)).add(tally{0, t.turn.unplaced, t.turn.worst})
+		tallyOf(l.gilHolds, cmp.Or(t.turn.worstAt, noPython)).add(tally{0, t.turn.unplaced, t.turn.worst})
 	}
 }
 

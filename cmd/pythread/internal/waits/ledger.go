@@ -30,6 +30,8 @@ type Ledger struct {
 	sampled   map[string]*place.Place
 	processes map[uint32]*process
 	byPID     map[uint32]*process
+	// latest is the thread of the last event, or nil.
+	latest *thread
 	// started and ended are the ends of the run.
 	started, ended int64
 	// lossy is whether an event has been dropped.

@@ -19,13 +19,16 @@ type lock struct {
 	made   *place.Place
 	maker  *order.Thread
 	holder *thread
-	heldAt record.Ref
+	heldAt *place.Place
 	// signal is whether the object wakes threads instead of excluding them, so that to wait for
 	// it is to be idle. A Python lock is one if threading made it so or its holder waited for it.
 	signal bool
 	// node is its place in the graph of orders, if there is a graph and the lock can be held.
 	node *order.Lock
 }
+
+// parked stands for every address in the parking lot. Nothing tells of the end of one, so none is kept.
+var parked = &lock{row: &row{name: "(interpreter)"}, signal: true}
 
 // span is a wait or a hold that has not ended. Without a lock there is none.
 type span struct {
@@ -50,12 +53,12 @@ func (l *Ledger) stepLock(t *thread, e *record.Event) {
 	case observe.Created:
 		l.create(t, e)
 	case observe.Destroyed:
-		object := t.process.locks[e.Object]
+		object := t.process.locks.find(e.Object)
 		if object != nil && object.holder != nil && object.node != nil {
 			object.node.Signal = true // a mutex is released before it is thrown away
 		}
 		l.destroy(object)
-		delete(t.process.locks, e.Object)
+		t.process.locks.set(e.Object, nil)
 	case observe.Bounded:
 		t.bounded = true
 	case observe.Waiting, observe.WaitingTimed:
@@ -72,34 +75,33 @@ func (l *Ledger) stepLock(t *thread, e *record.Event) {
 }
 
 func (l *Ledger) create(t *thread, e *record.Event) {
-	l.destroy(t.process.locks[e.Object])
+	l.destroy(t.process.locks.find(e.Object))
 	made := l.places.Find(e.Stack)
-	t.process.locks[e.Object] = &lock{
-		row: l.row(made, false), made: made, maker: &t.nest, signal: made.MakesSignal || isSignal(observe.Kind(e.Kind)),
-	}
+	t.process.locks.set(e.Object, &lock{
+		row: l.rowMadeAt(made), made: made, maker: &t.nest, signal: made.MakesSignal || isSignal(observe.Kind(e.Kind)),
+	})
 }
 
 // lock finds an event's object. One that this process did not make came through a fork, or is static.
 func (l *Ledger) lock(p *process, e *record.Event) *lock {
 	if observe.Kind(e.Kind) == observe.Parked {
-		// Nothing tells of the end of such an address, so none is kept.
-		return &lock{row: l.row(l.places.Find(e.Stack), true), signal: true}
+		return parked
 	}
-	found := p.locks[e.Object]
+	found := p.locks.find(e.Object)
 	if found != nil {
 		return found
 	}
 	// A parent's number is lower than its child's, so this ends.
 	for ancestor := p.parent; ancestor != nil && found == nil; ancestor = ancestor.parent {
-		if inherited := ancestor.locks[e.Object]; inherited != nil {
+		if inherited := ancestor.locks.find(e.Object); inherited != nil {
 			found = &lock{row: inherited.row, made: inherited.made, signal: inherited.signal}
 		}
 	}
 	if found == nil {
 		at := l.places.Find(e.Stack)
-		found = &lock{row: l.row(at, true), made: at, signal: isSignal(observe.Kind(e.Kind))}
+		found = &lock{row: l.rowFirstUsedAt(at), made: at, signal: isSignal(observe.Kind(e.Kind))}
 	}
-	p.locks[e.Object] = found
+	p.locks.set(e.Object, found)
 	return found
 }
 
@@ -108,9 +110,12 @@ func (l *Ledger) startSleep(t *thread, object *lock, e *record.Event) {
 	if t.wait.lock != object {
 		l.endWait(t, e.Time)
 		t.wait = lockWait{span: span{lock: object, at: l.places.Find(e.Stack)}}
+		if observe.Kind(e.Kind) == observe.Parked {
+			t.wait.at = l.pythonPlace(e.Stack)
+		}
 		t.learnRoutine(t.wait.at)
 		if object.holder != nil {
-			t.wait.behind = l.places.Find(object.heldAt)
+			t.wait.behind = object.heldAt
 		}
 	}
 	t.wait.since = e.Time
@@ -125,7 +130,9 @@ func (l *Ledger) startSleep(t *thread, object *lock, e *record.Event) {
 	} else {
 		l.enter(t, state, t.wait.at, e.Time)
 	}
-	l.orderWait(t, object, e)
+	if observe.Step(e.Step) == observe.Waiting {
+		l.orderWait(t, object, observe.Kind(e.Kind), t.wait.at)
+	}
 }
 
 // endSleep is also for a thread that asks for the GIL, so that no time counts twice.
@@ -150,21 +157,17 @@ func (l *Ledger) endWait(t *thread, now int64) {
 }
 
 func (l *Ledger) acquire(t *thread, object *lock, e *record.Event) {
-	l.orderAcquire(t, object, e)
-	if t.routine == "" {
-		t.learnRoutine(l.places.Find(e.Stack))
-	}
+	at := l.places.Find(e.Stack)
+	t.learnRoutine(at)
+	l.orderAcquire(t, object, observe.Kind(e.Kind), at)
 	if object.signal {
 		return
 	}
 	object.row.acquisitions++
 	if observe.Kind(e.Kind).HasHolder() {
-		object.holder, object.heldAt = t, e.Stack
+		object.holder, object.heldAt = t, at
 	}
-	if l.Trace == nil {
-		return
-	}
-	if at := l.places.Find(e.Stack); !at.InInterpreter() {
+	if l.Trace != nil && !at.InInterpreter() {
 		t.holds = append(t.holds, span{object, e.Time, at})
 	}
 }

@@ -21,28 +21,36 @@ const (
 	maxSamplesAtOnce = 4
 )
 
-// SampleHolders reads from outside where the threads are that keep others from a GIL, which costs
-// the program nothing. The record must be freshly drained.
+// sample is where the holder of a GIL was, as read between two times. Without a place there is none.
+type sample struct {
+	at          *place.Place
+	from, until int64
+}
+
+// SampleHolders reads from outside where the holders of busy GILs are, which costs the program nothing.
 func (l *Ledger) SampleHolders() {
 	taken := 0
 	// The order of a map is random, so every process has its chance.
 	for _, p := range l.byPID {
 		for address, g := range p.gils {
-			if g.holder == nil || g.waiters == 0 || taken == maxSamplesAtOnce || !l.open(p, g.holder) {
+			if !g.hadBlame || g.sample.at != nil || taken == maxSamplesAtOnce || !l.open(p) {
 				continue
 			}
-			taken++
+			taken, g.hadBlame = taken+1, false
 			p.python.Refresh()
+			from := shared.Now()
 			if state, found := p.python.Holder(uintptr(address)); found {
-				g.sample, g.sampled = l.sampledPlace(state.Stack()), shared.Now()
+				frames := state.Stack()
+				until := shared.Now()
+				g.sample = sample{l.sampledPlace(frames), from, until}
 			}
 		}
 	}
 }
 
 // open reports whether a process can be read. It tries only once.
-func (l *Ledger) open(p *process, alive *thread) bool {
-	if !p.opened && l.memory.MappedBy(record.Actor{PID: p.pid, TID: alive.tid}) {
+func (l *Ledger) open(p *process) bool {
+	if !p.opened && l.memory.MappedBy(record.Actor{PID: p.pid, TID: p.pid}) {
 		p.python, _ = remote.Open(int(p.pid)) // without it, blame goes to where holders let go
 	}
 	p.opened = true

@@ -22,7 +22,7 @@ type process struct {
 	number, pid uint32
 	name        string
 	parent      *process
-	locks       map[uint64]*lock
+	locks       *lockTable
 	gils        map[uint64]*gil
 	threads     map[uint32]*thread
 	ended       int64
@@ -31,6 +31,8 @@ type process struct {
 	// python is for samples. It is nil unless opened, and also if that failed.
 	python *remote.Process
 	opened bool
+	// sampledIn has the last sample of any thread, by the thread's target.
+	sampledIn map[string]*place.Place
 }
 
 type thread struct {
@@ -103,11 +105,21 @@ func (t *thread) learnRoutine(at *place.Place) {
 }
 
 func (l *Ledger) thread(actor record.Actor) *thread {
+	// Under a GIL, a thread's events come in long runs.
+	if t := l.latest; t == nil || t.tid != actor.TID || t.process.number != actor.Process {
+		l.latest = l.findThread(actor)
+	}
+	l.latest.process.gone, l.latest.gone = false, false
+	return l.latest
+}
+
+func (l *Ledger) findThread(actor record.Actor) *thread {
 	p := l.processes[actor.Process]
 	if p == nil {
 		p = &process{
 			number: actor.Process, pid: actor.PID,
-			locks: map[uint64]*lock{}, gils: map[uint64]*gil{}, threads: map[uint32]*thread{},
+			locks: newLockTable(), gils: map[uint64]*gil{}, threads: map[uint32]*thread{},
+			sampledIn: map[string]*place.Place{},
 		}
 		l.processes[actor.Process] = p
 	}
@@ -120,7 +132,6 @@ func (l *Ledger) thread(actor record.Actor) *thread {
 		}
 		p.threads[actor.TID] = t
 	}
-	p.gone, t.gone = false, false
 	return t
 }
 
@@ -197,7 +208,7 @@ func (l *Ledger) endProcess(p *process) {
 	for _, t := range p.threads {
 		l.endThread(t, p.ended)
 	}
-	for _, object := range p.locks {
+	for _, object := range p.locks.all {
 		l.destroy(object)
 	}
 	if p.python != nil {
@@ -214,7 +225,7 @@ func (l *Ledger) endProcess(p *process) {
 // seemsEnded is for a thread whose last event has come. No event marks the end of a thread.
 func (t *thread) seemsEnded() bool {
 	if t.turn.at != nil {
-		return t.activity.state == timeline.Outside && !t.turn.at.Known() // it let go of the GIL with no code left
+		return t.activity.state == timeline.Outside && t.turn.at == noPython
 	}
 	return t.activity.state == timeline.Running && t.tid != t.process.pid
 }
@@ -233,4 +244,5 @@ func (l *Ledger) endThread(t *thread, now int64) {
 		l.Trace.endThread(t, now)
 	}
 	delete(t.process.threads, t.tid)
+	l.latest = nil
 }

@@ -22,14 +22,10 @@ type byPlace = map[*place.Place]*tally
 
 // row is all the locks that were made at one line, or else first used there.
 type row struct {
-	name string
-	origin
+	name         string
+	at           *place.Place
+	firstUse     bool
 	acquisitions int64
-}
-
-type origin struct {
-	at       *place.Place
-	firstUse bool
 }
 
 // contention is what the waits for locks are summed by.
@@ -40,8 +36,8 @@ type contention struct {
 }
 
 type totals struct {
-	rows     map[string]*row
-	byOrigin map[origin]*row // spares a busy program's every new lock the spelling of its place
+	rows   map[string]*row
+	madeAt map[*place.Place]*row // spares a busy program's every new lock the spelling of its place
 
 	lockWaits map[contention]*tally
 	idleWaits byPlace
@@ -60,24 +56,28 @@ type totals struct {
 
 func newTotals() totals {
 	return totals{
-		rows: map[string]*row{}, byOrigin: map[origin]*row{}, lockWaits: map[contention]*tally{}, idleWaits: byPlace{},
+		rows: map[string]*row{}, madeAt: map[*place.Place]*row{}, lockWaits: map[contention]*tally{}, idleWaits: byPlace{},
 		gilWaits: byPlace{}, gilHolds: byPlace{}, convoyWaits: byPlace{}, convoyLeaders: byPlace{}, overstays: byPlace{},
 	}
 }
 
-func (t *totals) row(at *place.Place, firstUse bool) *row {
-	key := origin{at, firstUse}
-	if known := t.byOrigin[key]; known != nil {
-		return known
+func (t *totals) rowMadeAt(at *place.Place) *row {
+	known := t.madeAt[at]
+	if known == nil {
+		known = t.row(at.String(), at, false)
+		t.madeAt[at] = known
 	}
-	name := at.String()
-	if firstUse {
-		name = "first used at " + name
-	}
+	return known
+}
+
+func (t *totals) rowFirstUsedAt(at *place.Place) *row {
+	return t.row("first used at "+at.String(), at, true)
+}
+
+func (t *totals) row(name string, at *place.Place, firstUse bool) *row {
 	if t.rows[name] == nil {
-		t.rows[name] = &row{name: name, origin: key}
+		t.rows[name] = &row{name: name, at: at, firstUse: firstUse}
 	}
-	t.byOrigin[key] = t.rows[name]
 	return t.rows[name]
 }
 

@@ -23,8 +23,22 @@ type Trace struct {
 	gils uint32
 }
 
+type category uint64
+
+const (
+	waitSlice category = iota
+	holdSlice
+	idleSlice
+	gilWaitSlice
+	gilHoldSlice
+)
+
+func (c category) String() string {
+	return [...]string{waitSlice: "wait", holdSlice: "hold", idleSlice: "idle", gilWaitSlice: "gil_wait", gilHoldSlice: "gil_hold"}[c]
+}
+
 type head struct {
-	category string
+	category category
 	row      *row
 	at       *place.Place
 }
@@ -34,13 +48,13 @@ func (h head) spell() []byte {
 	if h.row != nil {
 		lock = h.row.name
 	}
-	name := h.category + " " + lock
+	name := h.category.String() + " " + lock
 	switch h.category {
-	case "idle":
+	case idleSlice:
 		name = "idle at " + h.at.String()
-	case "gil_wait":
+	case gilWaitSlice:
 		name = "wait GIL"
-	case "gil_hold":
+	case gilHoldSlice:
 		name = h.at.String()
 	}
 	return fmt.Appendf(nil, `{"ph":"X","cat":"%s","name":%s,"args":{"lock":%s,"at":%s}`,
@@ -72,10 +86,12 @@ func quote(text string) []byte {
 
 // slice writes one slice on a track, which is a thread's unless it is a GIL's.
 func (t *Trace) slice(of head, pid, track uint32, start, end int64) {
-	if t.heads[of] == nil {
-		t.heads[of] = of.spell()
+	spelt := t.heads[of]
+	if spelt == nil {
+		spelt = of.spell()
+		t.heads[of] = spelt
 	}
-	line := append(t.out.AvailableBuffer(), t.heads[of]...)
+	line := append(t.out.AvailableBuffer(), spelt...)
 	line = strconv.AppendUint(append(line, `,"pid":`...), uint64(pid), 10)
 	line = strconv.AppendUint(append(line, `,"tid":`...), uint64(track), 10)
 	line = appendMicroseconds(append(line, `,"ts":`...), start-t.start)
@@ -83,7 +99,7 @@ func (t *Trace) slice(of head, pid, track uint32, start, end int64) {
 	t.write(append(line, "},\n"...))
 }
 
-func (t *Trace) lockSlice(category string, by *thread, s span, end int64) {
+func (t *Trace) lockSlice(category category, by *thread, s span, end int64) {
 	t.slice(head{category, s.lock.row, s.at}, by.process.pid, by.tid, s.since, end)
 }
 
@@ -93,9 +109,9 @@ func appendMicroseconds(line []byte, nanoseconds int64) []byte {
 }
 
 func (t *Trace) endSleep(by *thread, now int64) {
-	category := "wait"
+	category := waitSlice
 	if by.wait.lock.signal {
-		category = "idle"
+		category = idleSlice
 	}
 	t.lockSlice(category, by, by.wait.span, now)
 	by.holds = slices.DeleteFunc(by.holds, func(hold span) bool { return hold.lock.signal })
@@ -116,7 +132,7 @@ func (t *Trace) endHold(by *thread, object *lock, now int64) {
 	now = max(now, by.holds[len(by.holds)-1].since)
 	for i := index; i < len(by.holds); i++ {
 		if hold := &by.holds[i]; !hold.lock.signal && (i == index || hold.since < now) {
-			t.lockSlice("hold", by, *hold, now)
+			t.lockSlice(holdSlice, by, *hold, now)
 			hold.since = now
 		}
 	}
@@ -124,7 +140,7 @@ func (t *Trace) endHold(by *thread, object *lock, now int64) {
 }
 
 func (t *Trace) endGILWait(by *thread, now int64) {
-	t.slice(head{category: "gil_wait", at: by.turn.at}, by.process.pid, by.tid, by.turn.since, now)
+	t.slice(head{category: gilWaitSlice, at: by.turn.at}, by.process.pid, by.tid, by.turn.since, now)
 }
 
 // firstGILTrack is above every thread's number. A hold of the GIL does not nest with the holds of
@@ -137,13 +153,13 @@ func (t *Trace) endGILHold(by *thread, g *gil, at *place.Place, now int64) {
 		t.gils++
 		t.label("thread_name", by.process.pid, g.track, "GIL, held while others wait")
 	}
-	t.slice(head{category: "gil_hold", at: at}, by.process.pid, g.track, g.since, now)
+	t.slice(head{category: gilHoldSlice, at: at}, by.process.pid, g.track, g.since, now)
 }
 
 func (t *Trace) endThread(by *thread, now int64) {
 	for _, hold := range by.holds {
 		if !hold.lock.signal {
-			t.lockSlice("hold", by, hold, now)
+			t.lockSlice(holdSlice, by, hold, now)
 		}
 	}
 	by.holds = nil
