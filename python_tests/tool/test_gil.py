@@ -79,7 +79,9 @@ def test_a_long_call_is_found_at_its_own_line(with_gil):
 
 
 def test_a_holder_is_blamed_where_it_computed_and_not_where_it_let_go(with_gil):
-    holders, _ = gil_rows(with_gil("bursts"))
+    report = with_gil("bursts")
+    holders, _ = gil_rows(report)
+    assert CONVOY not in report
     assert next(iter(holders)) == place("gil.py", "the burst")
 
 

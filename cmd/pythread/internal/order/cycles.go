@@ -54,12 +54,12 @@ func (g *Graph) Cycles() []Cycle {
 
 // search finds a shortest cycle through each of the chosen orders, unless its lines are told already.
 func (g *Graph) search(chosen func(*Order) bool) {
-	suspects := g.suspects()
+	g.findSuspects()
 	var starts []*Order
-	for lock := range suspects {
-		for second, variants := range lock.after {
-			if suspects[second] {
-				starts = append(starts, variants...)
+	for _, lock := range g.locks {
+		for _, each := range lock.after.list {
+			if lock.isSuspect() && each.second.isSuspect() {
+				starts = append(starts, each.variants...)
 			}
 		}
 	}
@@ -77,7 +77,7 @@ func (g *Graph) search(chosen func(*Order) bool) {
 			if g.told[start.lines(false)] || g.told[start.lines(oneThread)] {
 				continue
 			}
-			if orders := g.shortestCycle(start, suspects, oneThread); orders != nil {
+			if orders := g.shortestCycle(start, oneThread); orders != nil {
 				g.keep(orders)
 			}
 		}
@@ -103,34 +103,28 @@ func (o *Order) needsThreadOf(other *Order) bool {
 
 func (o *Order) isPrivate() bool { return !o.First.Lock.public || !o.Second.Lock.public }
 
-// suspects returns the locks that a cycle leads to. They are what remains when every lock that no
-// other precedes is taken away, again and again. Most programs leave none.
-func (g *Graph) suspects() map[*Lock]bool {
-	preceding := map[*Lock]int{}
+// findSuspects marks the locks that a cycle leads to. They are what remains when every lock that
+// no other precedes is taken away, again and again. Most programs leave none.
+func (g *Graph) findSuspects() {
 	for _, lock := range g.locks {
-		for second := range lock.after {
-			preceding[second]++
+		lock.preceding = 0
+	}
+	for _, lock := range g.locks {
+		for _, each := range lock.after.list {
+			each.second.preceding++
 		}
 	}
-	remaining := map[*Lock]bool{}
-	var free []*Lock
-	for _, lock := range g.locks {
-		if preceding[lock] == 0 || lock.Signal {
-			free = append(free, lock)
-		} else {
-			remaining[lock] = true
-		}
-	}
+	free := slices.DeleteFunc(slices.Clone(g.locks), (*Lock).isSuspect)
 	for ; len(free) > 0; free = free[1:] {
-		for second := range free[0].after {
-			if preceding[second]--; preceding[second] == 0 && remaining[second] {
-				delete(remaining, second)
-				free = append(free, second)
+		for _, each := range free[0].after.list {
+			if each.second.preceding--; each.second.preceding == 0 && !each.second.Signal {
+				free = append(free, each.second)
 			}
 		}
 	}
-	return remaining
 }
+
+func (l *Lock) isSuspect() bool { return l.preceding > 0 && !l.Signal }
 
 // path is some orders that follow each other, from the last back to the first.
 type path struct {
@@ -139,22 +133,22 @@ type path struct {
 }
 
 // shortestCycle searches breadth first. With oneThread, a thread may be in several orders at once.
-func (f *findings) shortestCycle(start *Order, suspects map[*Lock]bool, oneThread bool) []*Order {
+func (f *findings) shortestCycle(start *Order, oneThread bool) []*Order {
 	reached := map[*Lock]bool{start.First.Lock: true, start.Second.Lock: true}
 	for queue := []*path{{start, nil}}; len(queue) > 0; queue = queue[1:] {
 		here := queue[0]
-		for _, last := range here.Second.Lock.after[start.First.Lock] {
+		for _, last := range here.Second.Lock.after.ordersTo(start.First.Lock) {
 			if last.Second.excludes(start.First) && f.canFollow(here, last, oneThread) {
 				return (&path{last, here}).orders()
 			}
 		}
-		for second, variants := range here.Second.Lock.after {
-			if f.steps++; reached[second] || !suspects[second] {
+		for _, each := range here.Second.Lock.after.list {
+			if f.steps++; reached[each.second] || !each.second.isSuspect() {
 				continue
 			}
-			for _, next := range variants {
+			for _, next := range each.variants {
 				if f.canFollow(here, next, oneThread) {
-					reached[second], queue = true, append(queue, &path{next, here})
+					reached[each.second], queue = true, append(queue, &path{next, here})
 				}
 			}
 		}

@@ -38,9 +38,11 @@ type Lock struct {
 	public bool
 	// holder is nil for readers.
 	holder *Thread
-	// after holds the orders in which this lock came first, by the lock that came second.
-	after   map[*Lock][]*Order
+	// after holds the orders in which this lock came first.
+	after   edges
 	inGraph bool
+	// preceding is for a search: the number of suspects that come just before this lock.
+	preceding int
 	// destroyed is the graph's clock at the lock's end, or 0.
 	destroyed uint64
 }
@@ -117,7 +119,7 @@ func (g *Graph) Wants(t *Thread, wanted Hold) {
 			continue
 		}
 		seen := Order{By: t, First: first, Second: wanted, held: t.held}
-		if slices.ContainsFunc(first.Lock.after[wanted.Lock], func(known *Order) bool { return known.covers(&seen) }) {
+		if slices.ContainsFunc(first.Lock.after.ordersTo(wanted.Lock), func(known *Order) bool { return known.covers(&seen) }) {
 			continue
 		}
 		if first.isSetAside(wanted.At) {
@@ -133,20 +135,21 @@ func (g *Graph) Wants(t *Thread, wanted Hold) {
 
 func (g *Graph) add(o *Order) {
 	first, second := o.First.Lock, o.Second.Lock
-	variants := first.after[second]
+	known := first.after.to(second)
 	switch {
-	case len(variants) == maxVariants:
+	case known != nil && len(known.variants) == maxVariants:
 		// A lock for each request, held around the same two locks, makes variants without end. The
 		// newest says the most about which locks are still there to keep two threads apart.
-		variants[maxVariants-1] = o
+		known.variants[maxVariants-1] = o
 		return
 	case g.orders == maxOrders:
 		g.Incomplete = true
 		return
-	case first.after == nil:
-		first.after = map[*Lock][]*Order{}
+	case known == nil:
+		first.after.add(&edge{second, []*Order{o}})
+	default:
+		known.variants = append(known.variants, o)
 	}
-	first.after[second] = append(variants, o)
 	g.orders++
 	for _, lock := range []*Lock{first, second} {
 		if !lock.inGraph {
@@ -203,7 +206,7 @@ func (g *Graph) Destroy(lock *Lock) {
 		return
 	}
 	// A sweep reads the whole graph, so a larger one waits for more.
-	if g.destroyed++; g.destroyed >= max(sweepAfter, len(g.locks)/2) {
+	if g.destroyed++; g.destroyed >= max(sweepAfter, len(g.locks)/4) {
 		g.search(func(o *Order) bool { return o.First.Lock.destroyed != 0 })
 		g.sweep()
 	}
@@ -213,15 +216,12 @@ func (g *Graph) sweep() {
 	g.orders, g.destroyed = 0, 0
 	g.locks = slices.DeleteFunc(g.locks, func(lock *Lock) bool {
 		if lock.destroyed != 0 {
-			lock.after = nil
+			lock.after = edges{}
 			return true
 		}
-		for second, variants := range lock.after {
-			if second.destroyed != 0 {
-				delete(lock.after, second)
-			} else {
-				g.orders += len(variants)
-			}
+		lock.after.dropDestroyed()
+		for _, each := range lock.after.list {
+			g.orders += len(each.variants)
 		}
 		return false
 	})

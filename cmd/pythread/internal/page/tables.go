@@ -45,7 +45,7 @@ func (r *Report) Tables() []Table {
 		}, lockRows(r.Locks.Rows), r.Locks.Sight),
 		table(Table{
 			Key: "running", Title: "Held the GIL while others waited",
-			About: fmt.Sprintf("Some thread waited for the GIL during %.0f%% of the run.", r.Share(r.Crowded)),
+			About: fmt.Sprintf("Some thread waited for the GIL during %s of the run.", r.Part(r.Crowded)),
 		}, rows(r.GILHolds.Rows), r.GILHolds.Sight),
 		table(Table{
 			Key: "gil", Title: "Waited for the GIL", Counts: "waits",

@@ -8,7 +8,7 @@ import "slices"
 // frames too, but not those that only lead up to the program's code. There is at least one.
 func (p *Place) Stack() []Frame {
 	frames := slices.DeleteFunc(slices.Clone(p.All), func(each Frame) bool { return each.Origin == Invented })
-	for len(frames) > 0 && frames[len(frames)-1].Origin > p.Frames[0].Origin {
+	for len(frames) > 0 && p.Known() && frames[len(frames)-1].Origin > p.Frames[0].Origin {
 		frames = frames[:len(frames)-1]
 	}
 	if len(frames) == 0 {

@@ -21,26 +21,33 @@ type Finding struct {
 }
 
 const (
-	// A cause is worth words if it cost this much, and this percentage of the run or else muchCost.
+	// A cause is worth words if it cost leastCost and leastShare percent of the run, or muchCost and
+	// one percent.
 	leastCost  = 20 * time.Millisecond
 	leastShare = 10
 	muchCost   = time.Second
+	// busyShare is the percentage of the run from which waits for the GIL are told without a cause.
+	busyShare = 25
 	// leastConvoy is the number of waits that make a convoy.
 	leastConvoy  = 10
 	maxLockFinds = 3
 )
 
 func (s *Summary) matters(cost time.Duration) bool {
-	return cost >= leastCost && (s.Share(cost) >= leastShare || cost >= muchCost)
+	return cost >= leastCost && s.Share(cost) >= leastShare || cost >= muchCost && s.Share(cost) >= 1
 }
 
 // findings returns the costliest first.
 func (t *totals) findings(s *Summary, gilPolicy string) []Finding {
-	found := []Finding{t.convoy(gilPolicy), t.longCall(), t.takingTurns(s)}
+	minor := func(f Finding) bool { return !s.matters(f.cost) }
+	found := slices.DeleteFunc([]Finding{t.convoy(gilPolicy), t.longCall(), t.takingTurns(s)}, minor)
+	if len(found) == 0 && s.Share(s.Crowded) >= busyShare {
+		found = append(found, busyGIL(s))
+	}
 	for _, lock := range s.Locks.Rows[:min(len(s.Locks.Rows), maxLockFinds)] {
 		found = append(found, contendedLock(lock))
 	}
-	found = slices.DeleteFunc(found, func(f Finding) bool { return !s.matters(f.cost) })
+	found = slices.DeleteFunc(found, minor)
 	slices.SortStableFunc(found, func(a, b Finding) int { return cmp.Compare(b.cost, a.cost) })
 	return found
 }
@@ -94,6 +101,20 @@ func (t *totals) takingTurns(s *Summary) Finding {
 		Cure: "More threads cannot make this faster. Use processes, a library that releases the GIL while it " +
 			"computes, or a free-threaded Python.",
 		Lines: lines, cost: cost,
+	}
+}
+
+func busyGIL(s *Summary) Finding {
+	waiting, holding := chief(s.GILWaits.Rows), chief(s.GILHolds.Rows)
+	text := fmt.Sprintf("During %s of the run some thread waited for the GIL, mostly at %s.", s.Part(s.Crowded), list(waiting))
+	if holding != nil {
+		text += fmt.Sprintf(" The holder was mostly at %s.", list(holding))
+	}
+	return Finding{
+		Title: "Threads wait for the GIL", Text: text,
+		Cure: "Only one thread runs Python code at a time, and each change of thread takes time. Hand work " +
+			"over in larger pieces, or use processes. pythread compare shows whether another policy helps.",
+		Lines: append(waiting, holding...), cost: s.Crowded,
 	}
 }
 
@@ -152,6 +173,8 @@ func withCaller(at *place.Place) string {
 // Spell writes a length of time with about three digits.
 func Spell(length time.Duration) string {
 	switch {
+	case length >= 100*time.Second:
+		return fmt.Sprintf("%.0f s", length.Seconds())
 	case length >= time.Second:
 		return fmt.Sprintf("%.2f s", length.Seconds())
 	case length >= 100*time.Millisecond:

@@ -149,12 +149,19 @@ func (l *Ledger) joinLine(t *thread, g *gil, now int64) {
 	t.turn.awaits, t.turn.since = g, now
 	g.waiters++
 	l.crowded.enter(now)
-	// A thread that was made to let go has nothing to do but ask again.
-	if t.turn.forced && t.activity.state == timeline.Outside && now-t.activity.since < brief {
-		t.activity.state = timeline.WaitsForGIL
-	} else {
+	if !t.countAsWait(now) {
 		l.enter(t, timeline.WaitsForGIL, t.turn.at, now)
 	}
+}
+
+// countAsWait is for a thread that asks for the GIL. One that was made to let go only lacked a core
+// since then, unless that took long, and so its timeline shows the time as a wait. It reports if so.
+func (t *thread) countAsWait(now int64) bool {
+	sentBack := t.turn.forced && t.activity.state == timeline.Outside && now-t.activity.since < longOverstay
+	if sentBack {
+		t.activity.state = timeline.WaitsForGIL
+	}
+	return sentBack
 }
 
 // leaveLine returns the length of the thread's wait, if it was in one.
@@ -182,6 +189,7 @@ func (l *Ledger) takeGIL(t *thread, g *gil, now int64) {
 	if g.yielded >= now-t.turn.waited {
 		t.turn.behind = g.yieldedAt
 	}
+	t.countAsWait(now)
 	t.turn.holds, g.hold = g, hold{holder: t, since: now}
 	l.enter(t, timeline.Running, nil, now)
 }

@@ -4,6 +4,7 @@ package waits
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -91,6 +92,14 @@ func (l *Ledger) Summary(gilPolicy string) *Summary {
 // Share returns a length of time as a percentage of the run.
 func (s *Summary) Share(part time.Duration) float64 {
 	return 100 * float64(part) / float64(max(s.Run, 1))
+}
+
+// Part spells a share of the run. The waits of many threads can add up to many runs.
+func (s *Summary) Part(part time.Duration) string {
+	if share := s.Share(part); share < 1000 {
+		return fmt.Sprintf("%.0f%%", share)
+	}
+	return fmt.Sprintf("%d times", part/s.Run)
 }
 
 // LockSight says whether every lock operation was seen.

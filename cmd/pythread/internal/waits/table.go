@@ -40,14 +40,14 @@ func (s *Summary) Table(palette style.Palette) string {
 	if !s.SawGIL {
 		fmt.Fprintln(&out, palette.Strong("GIL:"), s.GILWaits.Remark(0))
 	} else {
-		heading(fmt.Sprintf("GIL: some thread waited for it during %.0f%% of the run (%s of %s)",
-			s.Share(s.Crowded), Spell(s.Crowded), Spell(s.Run)), "of the run", "", "total hold", "longest", "held while others waited at")
+		heading(fmt.Sprintf("GIL: some thread waited for it during %s of the run (%s of %s)",
+			s.Part(s.Crowded), Spell(s.Crowded), Spell(s.Run)), "of the run", "", "total hold", "longest", "held while others waited at")
 		writeRows(&out, s.GILHolds.Rows, gilRows, s.GILHolds.Sight, func(r Cost) string {
-			return fmt.Sprintf("%11.0f%% %8s %s  %s", s.Share(r.Total), "", r.times(), palette.Place(r.At.String()))
+			return fmt.Sprintf("%12s %8s %s  %s", s.Part(r.Total), "", r.times(), palette.Place(r.At.String()))
 		})
 		fmt.Fprintln(&out, palette.Faint(fmt.Sprintf("%12s %8s %12s %12s  %s", "of the run", "waits", "total wait", "longest", "waited at")))
 		writeRows(&out, s.GILWaits.Rows, gilRows, s.GILWaits.Sight, func(r Cost) string {
-			return fmt.Sprintf("%11.0f%% %8d %s  %s", s.Share(r.Total), r.Count, r.times(), palette.Place(r.At.String()))
+			return fmt.Sprintf("%12s %8d %s  %s", s.Part(r.Total), r.Count, r.times(), palette.Place(r.At.String()))
 		})
 	}
 
