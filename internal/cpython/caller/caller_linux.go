@@ -44,12 +44,17 @@ func Start() {
 		return
 	}
 	runningState = renamedSymbol("PyThreadState_GetUnchecked\x00", "_PyThreadState_UncheckedGet\x00")
-	symbols := layout.Symbols{
-		Runtime: symbol("_PyRuntime\x00"), Version: symbol("Py_Version\x00"),
-		TypeType: symbol("PyType_Type\x00"), CodeType: symbol("PyCode_Type\x00"),
-		FrameType: symbol("PyFrame_Type\x00"), StringType: symbol("PyUnicode_Type\x00"),
-		NewIn38: symbol("PyStatus_Ok\x00"), NewIn39: symbol("PyFrame_GetBack\x00"), NewIn310: symbol("Py_NewRef\x00"),
-	}
+	// As a literal, it would need a larger frame than arm64 allows.
+	var symbols layout.Symbols
+	symbols.Runtime = symbol("_PyRuntime\x00")
+	symbols.Version = symbol("Py_Version\x00")
+	symbols.TypeType = symbol("PyType_Type\x00")
+	symbols.CodeType = symbol("PyCode_Type\x00")
+	symbols.FrameType = symbol("PyFrame_Type\x00")
+	symbols.StringType = symbol("PyUnicode_Type\x00")
+	symbols.NewIn38 = symbol("PyStatus_Ok\x00")
+	symbols.NewIn39 = symbol("PyFrame_GetBack\x00")
+	symbols.NewIn310 = symbol("Py_NewRef\x00")
 	if runningState == 0 || !Python.Learn(&symbols) {
 		process.Complain("libpythread: this Python's frames have an unknown layout, " +
 			"so reports will name no Python lines or threads\n")

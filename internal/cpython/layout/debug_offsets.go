@@ -31,6 +31,9 @@ type debugReader struct {
 	misaligned bool
 }
 
+// debugField stays a call, or its caller would have a larger frame than arm64 allows.
+//
+//go:noinline
 func (p *Python) debugField(reader *debugReader, section, field uintptr) uintptr {
 	size, offset := p.Word(reader.start+8*section), p.Word(reader.start+8*(section+field))
 	reader.misaligned = reader.misaligned || offset >= size
@@ -42,7 +45,7 @@ func (p *Python) readDebugOffsets() bool {
 	if release >= uintptr(len(debugShapes)) || p.Word(p.Runtime) != debugCookie || p.Word(p.Runtime+8)>>16&0xff != p.Minor {
 		return false
 	}
-	shape, r := debugShapes[release%uintptr(len(debugShapes))], &debugReader{start: p.Runtime}
+	shape, r := &debugShapes[release%uintptr(len(debugShapes))], &debugReader{start: p.Runtime}
 	if p.FreeThreaded = p.Word(p.Runtime+16) != 0; p.FreeThreaded {
 		p.Header = freeThreadedHeader
 	}
