@@ -20,7 +20,10 @@ func holdOf(object uintptr) *hold {
 }
 
 func (t *Thread) rememberHold(object uintptr, lock *record.Lock) {
-	*holdOf(object) = hold{object, t.id, t.ident, t.actor.Process, lock.Made, lock.Taken}
+	// Field by field: the copy of a struct that was just built stalls the processor.
+	held := holdOf(object)
+	held.object, held.holder, held.ident = object, t.id, t.ident
+	held.process, held.made, held.taken = t.actor.Process, lock.Made, lock.Taken
 }
 
 func forgetHold(object uintptr) {

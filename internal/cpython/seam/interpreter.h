@@ -29,6 +29,7 @@ typedef struct PyObject PyObject;
 
 #define PYTHON_OBJECTS(X)                                                                          \
     X(_Py_TrueStruct)                                                                              \
+    X(_Py_FalseStruct)                                                                             \
     X(PyType_Type)                                                                                 \
     X(PyLong_Type)                                                                                 \
     X(PyFloat_Type)                                                                                \

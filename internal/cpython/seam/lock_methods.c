@@ -87,9 +87,14 @@ static PyObject *acquire_noting(const struct method_definition *stock, struct lo
                                 struct arguments with, bool takes_limit) {
     if (call->kind == KIND_RLOCK && is_held(call->kind, call->lock))
         return call_stock(stock, call, with);
-    note(NOTE_TRYING, call);
+    /* This note costs a stack, and a Condition makes a try that fails at every notify and wait. */
+    bool only_tries = takes_limit && is_plain_try(stock, with.first, with.second);
+    if (!only_tries)
+        note(NOTE_TRYING, call);
     PyObject *result = call_stock(stock, call, with);
     bool acquired = takes_limit ? result == python._Py_TrueStruct : result != NULL;
+    if (acquired && only_tries)
+        note(NOTE_TRYING, call);
     if (acquired && takes_limit && could_give_up(stock, with.first, with.second, with.third))
         go_note_pair(NOTE_BOUNDED, NOTE_ACQUIRED, call->kind, (uintptr_t)call->lock);
     else if (acquired)

@@ -79,6 +79,15 @@ static struct limits from_array(PyObject **values, ssize_t count, PyObject *name
     return given;
 }
 
+bool is_plain_try(const struct method_definition *acquire, void *first, void *second) {
+    struct limits given = {NULL, NULL};
+    if (acquire->flags == TUPLE_AND_DICT)
+        given = from_tuple(first, NULL);
+    else if (acquire->flags == ARRAY_AND_NAMES)
+        given = from_array(first, (ssize_t)second, NULL);
+    return given.blocking == python._Py_FalseStruct;
+}
+
 bool could_give_up(const struct method_definition *acquire, void *first, void *second,
                    void *third) {
     struct limits given = {NULL, NULL};

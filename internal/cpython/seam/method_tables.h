@@ -34,6 +34,9 @@ bool is_plain_type(PyObject *type);
 /* Returns the definition behind a type's method or a module's function, or NULL. */
 struct method_definition *method_named(PyObject *owner, const char *name);
 
+/* For any call of acquire: whether it is acquire(False), which cannot sleep. */
+bool is_plain_try(const struct method_definition *acquire, void *first, void *second);
+
 /* For a call of acquire that has succeeded: whether it was a try, or had a timeout. */
 bool could_give_up(const struct method_definition *acquire, void *first, void *second, void *third);
 

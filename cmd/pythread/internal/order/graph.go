@@ -206,7 +206,7 @@ func (g *Graph) Destroy(lock *Lock) {
 		return
 	}
 	// A sweep reads the whole graph, so a larger one waits for more.
-	if g.destroyed++; g.destroyed >= max(sweepAfter, len(g.locks)/4) {
+	if g.destroyed++; g.destroyed >= max(sweepAfter, len(g.locks)/2) {
 		g.search(func(o *Order) bool { return o.First.Lock.destroyed != 0 })
 		g.sweep()
 	}
