@@ -58,6 +58,12 @@ def test_doctor_sees_every_kind_of_wait(python, interpreter):
     assert done.returncode == 0 and done.stdout.endswith("\n\nmode: preload\n")
 
 
+def test_doctor_says_the_same_on_one_core(python, interpreter):
+    core = {min(os.sched_getaffinity(0))}
+    done = pythread("doctor", python, preexec_fn=lambda: os.sched_setaffinity(0, core))
+    assert verdicts(done) == every_row("yes", interpreter)
+
+
 def test_doctor_is_not_taken_in_by_a_wrapper_that_drops_the_preload(python, interpreter, tmp_path):
     done = pythread("doctor", wrapped(python, tmp_path, "unset LD_PRELOAD"))
     assert verdicts(done) == every_row("no", interpreter)

@@ -5,9 +5,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib.machinery
 import io
 import json
+import os
 import queue
 import sys
 import threading
@@ -173,6 +175,9 @@ def overtakes(lock: LockType | RLock) -> bool:
     tried = threading.Event()
 
     def hold_until_tried() -> None:
+        # Or else on one core the kernel would run this thread the moment it is woken.
+        with contextlib.suppress(AttributeError, OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
         with lock:
             tried.wait()
 
