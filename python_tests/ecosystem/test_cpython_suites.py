@@ -33,7 +33,7 @@ SUITES = (
     Suite("test_concurrent_futures", ("--match", "ThreadPool*", "--match", "FutureTests")),
     Suite("test_fork1"),
     Suite("test_threadsignals"),
-    Suite("test_importlib.test_threaded_import", ("--use", "cpu")),
+    Suite("test_importlib.test_threaded_import"),
     Suite("test_importlib.test_locks"),
     Suite("test_thread"),
     Suite("test_threading_local"),
@@ -53,7 +53,8 @@ def pytest_generate_tests(metafunc):
 
 
 def run_subject(python, way, suite, folder):
-    options = ["--verbose", "--junit-xml", "report.xml", *suite.options]
+    # Tests with many threads are skipped without a limit, though they only reserve their stacks.
+    options = ["--verbose", "--memlimit", "5G", "--junit-xml", "report.xml", *suite.options]
     return comparing.run(way, [python.path, "-m", "test", *options, suite.name], folder)
 
 
