@@ -2,6 +2,7 @@
 package freeze
 
 import (
+	"bytes"
 	"debug/elf"
 	"fmt"
 	"maps"
@@ -29,13 +30,25 @@ func publicDeclarations(t *testing.T) cdecl.Declarations {
 // privateFunctions returns the exports that only the Python package of the same release calls.
 // They are free to change, so they are held only to their header and their prefix.
 func privateFunctions(t *testing.T) (names []string) {
-	header, err := os.ReadFile(project.Path("internal/pybinding/pybinding.h"))
-	require.NoError(t, err)
+	headers := []string{"internal/pybinding/pybinding.h"}
+	if isDirect(t) {
+		headers = append(headers, "internal/cpython/cpython.h")
+	}
 	prototype := regexp.MustCompile(`(?m)^\w[\w *]*\b(pythread_py_\w+)\(`)
-	for _, match := range prototype.FindAllSubmatch(header, -1) {
-		names = append(names, string(match[1]))
+	for _, path := range headers {
+		header, err := os.ReadFile(project.Path(path))
+		require.NoError(t, err)
+		for _, match := range prototype.FindAllSubmatch(header, -1) {
+			names = append(names, string(match[1]))
+		}
 	}
 	return names
+}
+
+func isDirect(t *testing.T) bool {
+	content, err := os.ReadFile(project.Library())
+	require.NoError(t, err)
+	return !bytes.Contains(content, []byte(" (hosted)\x00"))
 }
 
 func openLibrary(t *testing.T) *elf.File {
@@ -137,9 +150,31 @@ func TestTheExportsAreWhatTheHeadersDeclare(t *testing.T) {
 
 	defined, err := cdecl.Defined(project.Library())
 	require.NoError(t, err)
+	quick := quickAliases(t)
 	for name, signature := range functions {
-		assert.Equal(t, signature.String(), defined[name].String(), name)
+		if !slices.Contains(quick, name) {
+			assert.Equal(t, signature.String(), defined[name].String(), name)
+		}
 	}
+}
+
+// quickAliases returns the exports that are Go functions under a second name. They have no C
+// signature to compare, except in the hosted build.
+func quickAliases(t *testing.T) (names []string) {
+	symbols, err := openLibrary(t).Symbols()
+	require.NoError(t, err)
+	quick := map[uint64]bool{}
+	for _, symbol := range symbols {
+		if strings.HasPrefix(symbol.Name, "go_quick_") {
+			quick[symbol.Value] = true
+		}
+	}
+	for _, export := range exports(t) {
+		if quick[export.Value] {
+			names = append(names, export.Name)
+		}
+	}
+	return names
 }
 
 func TestTheLibraryNeedsOnlyLibc(t *testing.T) {
@@ -148,4 +183,13 @@ func TestTheLibraryNeedsOnlyLibc(t *testing.T) {
 	for _, name := range needed {
 		assert.Regexp(t, `^(libc|libpthread|libdl|ld-linux[-\w]*)\.so\b`, name)
 	}
+}
+
+// musl has none for a library that is opened late, and glibc only a little, which others use up.
+func TestTheDirectBuildAsksForNoStaticTLS(t *testing.T) {
+	flags, err := openLibrary(t).DynValue(elf.DT_FLAGS)
+	require.NoError(t, err)
+	require.Len(t, flags, 1)
+	asks := elf.DynFlag(flags[0])&elf.DF_STATIC_TLS != 0
+	assert.Equal(t, !isDirect(t), asks, "only a live Go runtime may use initial-exec storage")
 }
