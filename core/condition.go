@@ -78,9 +78,6 @@ func (c *Condition) Wait(self uint64, timeout int64, interruptible bool) Status 
 		case Pending:
 			report = c.Await(&w.Waiter, timeout, interruptible)
 		case AcquireLock:
-			if w.result == OK && w.position > 0 {
-				skipNextSpin() // the notifier keeps the lock while it wakes the others
-			}
 			c.acquireLock(self, depth)
 		default:
 			return step
@@ -177,27 +174,44 @@ func (c *Condition) QuickNotify(self uint64) bool {
 }
 
 // Notify wakes the n longest waiting threads, or all if there are fewer.
+//
+// Those that are asleep wake only when the lock is released. Sooner, they would find it held and
+// sleep a second time.
 func (c *Condition) Notify(self uint64, n int64) Status {
 	if n < 0 {
 		return ErrInvalid
 	}
-	status := c.checkLock(self)
-	if status == OK {
-		c.Wake(uint64(n))
+	if status := c.checkLock(self); status != OK {
+		return status
 	}
-	return status
+	notified := c.claim(uint64(n))
+	// A watcher must see them wait for the lock, in case it is never released.
+	if lock := c.gate(); !observe.Watched && notified.moveSleepers(headWord(lock.address())) {
+		lock.wakeHeadWordAtRelease()
+	}
+	notified.dismiss(granted)
+	return OK
 }
 
-// Wake is Notify without the check of the lock.
-func (c *Condition) Wake(n uint64) {
+func (c *Condition) gate() *gate {
+	if c.RLock != nil {
+		return &c.RLock.lock.gate
+	}
+	return &c.Lock.gate
+}
+
+// Wake is Notify for a caller that has a lock of its own. It wakes at once.
+func (c *Condition) Wake(n uint64) { c.claim(n).dismiss(granted) }
+
+func (c *Condition) claim(n uint64) cohort {
 	observe.Note(observe.Releasing, observe.Condition, c.address())
 	if c.line.length.Load() == 0 {
-		return
+		return 0
 	}
 	c.line.lock()
 	notified := c.line.claim(n)
 	c.line.unlock()
-	notified.dismiss(granted)
+	return notified
 }
 
 // Waiting returns the number of threads that wait for a notify.

@@ -12,7 +12,8 @@ import (
 //	bits   field        meaning
 //	0      crowdAsleep  threads may be sleeping, in no line, on the low half of the word
 //	1-46   value        Lock: held or 0.  Semaphore: permits.  RWLock: held, or a count of readers
-//	47     headAsleep   the head of the line may be sleeping on the high half of the word
+//	47     headAsleep   the head of the line may be sleeping on the high half of the word, and
+//	                    so may threads that a condition over this lock has notified
 //	48-63  reservation  this generation's stamp: only the head of the line may pass.
 //	                    0 or another generation's: anyone may
 //
@@ -113,12 +114,26 @@ func (g *gate) open(state, next uint64, count int32) bool {
 		return false
 	}
 	if state&headAsleep != 0 {
-		futex.Wake(headWord(address), 1)
+		futex.Wake(headWord(address), futex.Everyone)
 	}
 	if state&crowdAsleep != 0 {
 		futex.Wake(crowdWord(address), count)
 	}
 	return true
+}
+
+// wakeHeadWordAtRelease has the release of an exclusive gate wake all who sleep on its head word.
+func (g *gate) wakeHeadWordAtRelease() {
+	for {
+		state := g.state.Load()
+		if state&held == 0 { // any thread may release a Lock, and one has
+			futex.Wake(headWord(g.address()), futex.Everyone)
+			return
+		}
+		if g.state.CompareAndSwap(state, state|headAsleep) {
+			return
+		}
+	}
 }
 
 // releaseExclusive undoes an acquire by the only holder.

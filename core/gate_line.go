@@ -22,7 +22,7 @@ func (g *gate) waitInLine(kind observe.Kind, rules *policy, l limit) Status {
 	if status == OK {
 		status = g.waitAsHead(kind, rules, l)
 	}
-	g.leaveLine(w, rules)
+	g.leaveLine(kind, w, rules)
 	return status
 }
 
@@ -147,17 +147,20 @@ func (g *gate) nap(state uint64, l limit) Status {
 }
 
 // leaveLine takes w out, and if it was the head, makes the next waiter the head.
-func (g *gate) leaveLine(w *Waiter, rules *policy) {
+func (g *gate) leaveLine(kind observe.Kind, w *Waiter, rules *policy) {
 	var successor uintptr
 	g.line.lock()
 	wasHead := g.line.first == ccall.Address(w)
 	g.line.withdraw(w)
 	if wasHead {
-		headsBits := headAsleep
+		var obsolete uint64
 		if rules.patience > 0 || g.line.first == 0 {
-			headsBits |= reservationMask
+			obsolete |= reservationMask
 		}
-		g.state.And(^headsBits)
+		if notifiedMaySleep := kind == observe.Lock || kind == observe.RLock; !notifiedMaySleep {
+			obsolete |= headAsleep
+		}
+		g.state.And(^obsolete)
 		if g.line.first != 0 {
 			// Under the guard, because the successor may leave as soon as that is free.
 			successor = waiterAt(g.line.first).decide(granted)

@@ -11,11 +11,14 @@ const (
 	// spinTime, in nanoseconds, outlasts the wake-up of a thread on an idle core. With less,
 	// two threads that hand work to and fro would never both be awake again once one had slept.
 	spinTime = 100_000
-	// maxSpinFailures caps the back-off: a thread whose spins never pay tries one wait in 2^this.
-	// It is low, because two threads must be spinning at the same time for either to gain.
-	maxSpinFailures = 7
-	// maxOneCoreFailures is the cap where all share one core, so that a spin can only be in the way.
-	maxOneCoreFailures = 14
+	// failureCost is how many spins must succeed to pay for one that fails: spinTime, over what a
+	// sleep costs.
+	failureCost = 8
+	// maxDebt caps the back-off: a thread whose spins never pay tries one wait in 2^10, which adds
+	// a few percent to the cheapest sleep.
+	maxDebt = 10 * failureCost
+	// maxOneCoreDebt is the cap where all share one core, so that a spin can only be in the way.
+	maxOneCoreDebt = 14 * failureCost
 )
 
 // spinHistory is how a thread's recent spins went. Spinning is pure loss when the thread that
@@ -23,7 +26,9 @@ const (
 // The history is the thread's and not the object's, because Python makes a new lock for each
 // wait on a condition. Threads may share one, and race on it: it is only a hint.
 type spinHistory struct {
-	failures    atomics.Relaxed
+	// debt is how many successes the thread owes for its failures. After a failure it sleeps
+	// through twice as many waits for each failure that is not paid for.
+	debt        atomics.Relaxed
 	waitsToSkip atomics.Relaxed
 	_           [48]byte // a cache line each
 }
@@ -45,16 +50,10 @@ func ownSpinHistory() *spinHistory {
 	return history
 }
 
-// skipNextSpin is for a caller that knows that its next spin would not pay.
-func skipNextSpin() {
-	history := ownSpinHistory()
-	history.waitsToSkip.Store(max(history.waitsToSkip.Load(), 1))
-}
-
 // startSpin reports whether the calling thread should poll before it sleeps.
 //
-// An interruptible wait never does, because only a sleeping thread hears of a signal. Those are
-// Python's waits, where polling does not pay anyway: the GIL is still the other side's.
+// An interruptible wait never does, because only a sleeping thread hears of a signal. An
+// interpreter's waits have another way to hear, and poll by a pollBudget.
 func startSpin(l limit) (spinner, bool) {
 	if l.interruptible {
 		return spinner{}, false
@@ -84,17 +83,19 @@ func (s spinner) failed() {
 	sanitizer.HideValue(&waitersCores)
 	cores := waitersCores.Load() | osthread.Cores()
 	waitersCores.Store(cores)
-	failures := min(s.history.failures.Load()+1, maxSpinFailures)
-	if cores&(cores-1) == 0 {
-		failures = min(s.history.failures.Load()+2, maxOneCoreFailures)
+	debt := s.history.debt.Load()
+	if oneCore := cores&(cores-1) == 0; oneCore {
+		debt = min(debt+2*failureCost, maxOneCoreDebt)
+	} else {
+		debt = min(debt+failureCost, maxDebt)
 	}
-	s.history.failures.Store(failures)
-	s.history.waitsToSkip.Store(1<<failures - 1)
+	s.history.debt.Store(debt)
+	s.history.waitsToSkip.Store(1<<(debt/failureCost) - 1)
 }
 
 // succeeded records that polling saved a sleep.
 func (s spinner) succeeded() {
-	if failures := s.history.failures.Load(); failures > 0 {
-		s.history.failures.Store(failures / 2)
+	if debt := s.history.debt.Load(); debt > 0 {
+		s.history.debt.Store(debt - 1)
 	}
 }

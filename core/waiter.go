@@ -8,9 +8,9 @@ import (
 )
 
 // The states of Waiter.state. Only the waiter moves it from awake to asleep, and only the one
-// thread that has claimed or promoted the waiter moves it to a verdict.
+// thread that has claimed or promoted the waiter moves it back, or to a verdict.
 //
-//	awake    no verdict yet; the waiter will look again before it sleeps
+//	awake    no verdict yet; the waiter will look again before it sleeps on this word
 //	asleep   no verdict yet; the waiter may be sleeping on this word
 //	granted  notified, let through the barrier, or now the head of a gate's line
 //	refused  the barrier broke
@@ -68,7 +68,7 @@ func (w *Waiter) verdict() Status {
 
 // await polls, then sleeps, until there is a verdict or the limit ends the wait.
 func (w *Waiter) await(l limit) Status {
-	if w.distant {
+	if w.distant || w.verdict() != Pending {
 		return w.sleep(l)
 	}
 	if spin, worthwhile := startSpin(l); worthwhile {
@@ -110,6 +110,20 @@ func (w *Waiter) awaitFor(timeout int64, interruptible bool) Status {
 // cohort is a chain of waiters that were claimed from a line together, by its first's address.
 // None of them can return before it has a verdict.
 type cohort uintptr
+
+// moveSleepers makes those who are asleep sleep on another futex word, whose wake the caller must
+// then see to. It comes before dismiss, while none can leave and reuse the memory of its own word.
+// A waiter that is not yet in the kernel, or wakes early, marks itself asleep again, and so gets
+// its own wake from dismiss.
+func (c cohort) moveSleepers(to uintptr) (moved bool) {
+	for address := uintptr(c); address != 0; address = waiterAt(address).next {
+		if w := waiterAt(address); w.state.CompareAndSwap(asleep, awake) {
+			futex.Move(ccall.Address(&w.state), to)
+			moved = true
+		}
+	}
+	return moved
+}
 
 // dismiss gives each its verdict, in order. It touches nothing but the waiters, so the first
 // to return may free the object that they waited on.

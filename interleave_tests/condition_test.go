@@ -136,6 +136,39 @@ func TestCondition(t *testing.T) {
 		})
 	}
 
+	explore(t, "a thread gives up on the lock while a notified one sleeps on it", bounds(1, 2), func() {
+		c := newCondition(false)
+		sleeping.start("A", func() { c.locked(func() { c.wait(forever) }) })
+		interleave.Start("notifier", func() {
+			c.locked(func() {
+				c.notify(1)
+				interleave.Start("B", func() {
+					if c.mutex.acquire(interleave.Self(), impatient) {
+						c.mutex.release(interleave.Self())
+					}
+				})
+				interleave.Settle()
+			})
+		})
+		interleave.Race()
+		c.expectAtRest()
+	})
+
+	explore(t, "another thread releases the lock during a notify", bounds(2, 1), func() {
+		c := newCondition(false)
+		sleeping.start("A", func() { c.locked(func() { c.wait(forever) }) })
+		expectOK("acquire", c.Lock.Acquire(0, false))
+		interleave.Start("releaser", func() { expectOK("release", c.Lock.Release()) })
+		interleave.Start("notifier", func() {
+			c.notifies.add(1)
+			if c.Notify(interleave.Self(), 1) == core.ErrLockNotHeld {
+				c.Wake(1)
+			}
+		})
+		interleave.Race()
+		c.expectAtRest()
+	})
+
 	explore(t, "fork", bounds(2, 1), func() {
 		c := newCondition(false)
 		sleeping.start("A", func() { c.locked(func() { c.wait(impatient) }) })

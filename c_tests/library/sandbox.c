@@ -11,7 +11,7 @@
 #include <time.h>
 
 /* From futex(2) and seccomp(2). musl ships no <linux/...> headers. */
-enum { WAKE = 1 | 128, WAIT = 9 | 128 };
+enum { WAKE = 1 | 128, MOVE = 3 | 128, WAIT = 9 | 128 };
 enum { LOAD_WORD = 0x20, SKIP_UNLESS_EQUAL = 0x15, RETURN = 0x06 };
 enum { CALL_NUMBER = 0, SECOND_ARGUMENT = 24 };
 enum { FILTER_MODE = 2, FAIL_WITH = 0x00050000, ALLOW = 0x7fff0000 };
@@ -58,6 +58,11 @@ EACH(refused_futex_calls_lose_no_wake_up, ALL, SECCOMP) {
     AWAIT(waiter.task.id && os_thread_asleep(waiter.task.id));
     object_open(object);
     AWAIT(waiter.passed); /* musl's own join would need a wake */
+}
+
+EACH(refused_futex_moves_become_wakes, ALL, SECCOMP) {
+    refuse(MOVE, ENOSYS);
+    check_opens(object);
 }
 
 EACH(refused_futex_waits_hear_of_signals, ALL, SECCOMP | SIGNALS) {

@@ -80,6 +80,16 @@ var bugs = []bug{
 		caughtBy: "TestBarrier/a_party_that_fails", as: useAfterFree + "|" + miscount,
 	},
 	{
+		name: "a head that gives up cancels the wake of notified threads", file: "gate_line.go",
+		right: "g.state.And(^obsolete)", wrong: "g.state.And(^(obsolete | headAsleep))",
+		caughtBy: "TestCondition/a_thread_gives_up", as: lostWakeUp,
+	},
+	{
+		name: "a notifier counts on a release that has already happened", file: "gate.go",
+		right: "futex.Wake(headWord(g.address()), futex.Everyone)", wrong: "",
+		caughtBy: "TestCondition/another_thread_releases", as: lostWakeUp,
+	},
+	{
 		name: "an event's waiter looks for the flag", file: "event.go",
 		right: "state/oneSet != uint64(m)/oneSet", wrong: "state&eventSet != 0",
 		caughtBy: "TestEvent", as: lostWakeUp,

@@ -47,6 +47,10 @@ func Wake(address uintptr, count int32) {
 	ccall.Call(C.futex_wake, address, uintptr(count), 0, 0)
 }
 
+// Move makes the sleepers of one word sleep on another, so that only a wake of that one reaches
+// them. Where the system cannot do so, it wakes them.
+func Move(from, to uintptr) { ccall.Call(C.futex_move, from, to, 0, 0) }
+
 // Now returns monotonic nanoseconds.
 func Now() int64 {
 	return int64(ccall.Call(C.monotonic_now, 0, 0, 0, 0))

@@ -6,5 +6,6 @@ enum { FUTEX_RESULT_WOKEN, FUTEX_RESULT_CHANGED, FUTEX_RESULT_TIMED_OUT, FUTEX_R
 
 intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t interruptible);
 intptr_t futex_wake(uint32_t *word, intptr_t count);
+intptr_t futex_move(uint32_t *from, uint32_t *to);
 intptr_t monotonic_now(void);
 intptr_t cpu_relax(intptr_t rounds);

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 /* From futex(2). musl ships no <linux/futex.h>. */
-enum { WAKE_PRIVATE = 1 | 128, WAIT_BITSET_PRIVATE = 9 | 128, MATCH_ANY = -1 };
+enum { WAKE_PRIVATE = 1 | 128, REQUEUE_PRIVATE = 3 | 128, WAIT_BITSET_PRIVATE = 9 | 128, MATCH_ANY = -1 };
 
 enum { NANOSECONDS = 1000000000, NAP_NANOSECONDS = 1000000 };
 
@@ -88,6 +88,14 @@ intptr_t futex_wake(uint32_t *word, intptr_t count) {
     if (error)
         stop_if_wakes_are_lost();
     return 0;
+}
+
+intptr_t futex_move(uint32_t *from, uint32_t *to) {
+    const long none_woken = 0, all_moved = INT32_MAX;
+    int saved = errno;
+    int failed = syscall(SYS_futex, from, REQUEUE_PRIVATE, none_woken, all_moved, to) < 0;
+    errno = saved;
+    return failed ? futex_wake(from, INT32_MAX) : 0;
 }
 
 intptr_t monotonic_now(void) {

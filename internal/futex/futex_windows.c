@@ -42,6 +42,11 @@ intptr_t futex_wake(uint32_t *word, intptr_t count) {
     return 0;
 }
 
+intptr_t futex_move(uint32_t *from, uint32_t *to) {
+    (void)to;
+    return futex_wake(from, INT32_MAX);
+}
+
 intptr_t monotonic_now(void) {
     return now();
 }

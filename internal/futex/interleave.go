@@ -22,6 +22,9 @@ func Wait(address uintptr, expected uint32, deadline int64, interruptible bool) 
 // Wake wakes the test scheduler's sleepers.
 func Wake(address uintptr, count int32) { interleave.Wake(address, int(count)) }
 
+// Move moves the test scheduler's sleepers.
+func Move(from, to uintptr) { interleave.Move(from, to) }
+
 // Now returns simulated time.
 func Now() int64 { return interleave.Now() }
 

@@ -164,3 +164,19 @@ func Wake(address uintptr, count int) {
 		e.rouse(candidates[chosen], noEvent)
 	}
 }
+
+// Move is FUTEX_REQUEUE of every sleeper.
+func Move(from, to uintptr) {
+	e := active
+	e.point()
+	e.touchQueue(e.current, from)
+	e.touchQueue(e.current, to)
+	if e.tracing {
+		Logf("futex move from %s to %s", e.describe(from), e.describe(to))
+	}
+	for _, t := range e.sleepers {
+		if t.sleep.address == from {
+			t.sleep.address = to
+		}
+	}
+}
