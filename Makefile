@@ -49,7 +49,7 @@ test-all: test
 
 # Prints the Debian packages that make test needs.
 test-packages:
-	@echo binutils cmake g++ gdb git pkg-config python3 valgrind
+	@echo binutils cmake g++ gdb git libpython3-dev pkg-config python3 valgrind
 
 clean:
 	rm -rf build dist

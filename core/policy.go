@@ -65,15 +65,19 @@ func ChoosePolicy(name string) bool {
 }
 
 // HandOverTime applies the policy to a lock that hands itself over to a waiter from a given time
-// on, as CPython's PyMutex does. It returns that time, given the one that the lock would choose.
-func HandOverTime(stock int64) int64 {
+// on, as CPython's PyMutex does. Given that time, it returns a new one, which it would not change
+// again.
+func HandOverTime(current int64) int64 {
+	// Such a waiter competes only once it has the GIL, so without any hand-over it would never get
+	// past a thread that drops the GIL only inside the lock. A round number marks a time as ours.
+	const bargingPatience, roundTo = 50_000_000, 1 << 20
 	switch rules := activePolicy(); {
+	case rules.patience > 0 || current%roundTo == 0:
+		return current
 	case rules.crowdSleeps == math.MaxUint64:
-		return math.MaxInt64
-	case rules.patience == 0:
-		return 0
+		return (current + bargingPatience) / roundTo * roundTo
 	default:
-		return stock
+		return 0
 	}
 }
 

@@ -1,5 +1,6 @@
 """What the preload tests share: the library, the interpreters that it can replace, a runner."""
 
+import dataclasses
 import functools
 import os
 import re
@@ -12,7 +13,9 @@ import pytest
 PROGRAMS = Path(__file__).parent / "programs"
 BUILD = Path(__file__).resolve().parents[2] / "build"
 LIBRARY = BUILD / "libpythread.so.1"
-POLICIES = ("adaptive", "fifo", "barging")
+PACKAGE = BUILD.parent / "python"
+# Each policy for locks, with one for the GIL.
+POLICIES = {"adaptive": "responsive", "fifo": "fifo", "barging": "stock"}
 
 
 def environment(*preloaded, **variables):
@@ -23,6 +26,12 @@ def environment(*preloaded, **variables):
         if not name.startswith(("PYTHON", "PYTHREAD", "LD_PRELOAD"))
     }
     return {**kept, "LD_PRELOAD": " ".join(map(str, preloaded)), **variables}
+
+
+def beneath(policy="adaptive", **variables):
+    """The environment that pythread run gives a program."""
+    settings = {"PYTHREAD_POLICY": policy, "PYTHREAD_GIL": POLICIES[policy], **variables}
+    return environment(LIBRARY, PYTHREAD_BENEATH="1", **settings)
 
 
 def run(python, program, *arguments, env):
@@ -61,3 +70,29 @@ def for_each(pythons, reason_if_none):
 
 
 each_replaceable = for_each(REPLACEABLE, NONE_REPLACEABLE)
+
+# One interpreter of each version and linkage, the newest release of each.
+EVERY_KIND = list(
+    {(each.name, bool(each.libpython)): each for each in interpreters.find_all()}.values()
+)
+WITH_GIL = [python for python in EVERY_KIND if not python.free_threaded]
+each_kind = for_each(EVERY_KIND, "no CPython was found")
+each_with_gil = for_each(WITH_GIL, "no CPython with a GIL was found")
+
+
+@dataclasses.dataclass(frozen=True)
+class Host:
+    """An interpreter, and the way in which the library is in it."""
+
+    python: interpreters.Interpreter
+    as_backend: bool
+
+    def environment(self, policy="adaptive"):
+        return environment(LIBRARY, PYTHREAD_POLICY=policy) if self.as_backend else beneath(policy)
+
+    def __str__(self):
+        return f"{self.python}-{'backend' if self.as_backend else 'beneath'}"
+
+
+HOSTS = [Host(python, False) for python in EVERY_KIND]
+HOSTS += [Host(python, True) for python in REPLACEABLE[:1] + REPLACEABLE[1:][-2:]]

@@ -29,7 +29,7 @@ LEFT_TO_THE_INTERPRETER = {
     "_PyThread_cond_after",
 }
 SYSTEM = [python for python in [interpreters.system()] if python and not interposable(python)]
-each_kind = for_each(REPLACEABLE[-1:] + SYSTEM, "no CPython was found")
+each_linkage = for_each(REPLACEABLE[-1:] + SYSTEM, "no CPython was found")
 each_mode = pytest.mark.parametrize("mode", ["RTLD_LOCAL", "RTLD_GLOBAL"])
 
 
@@ -114,7 +114,7 @@ def test_loaded_by_ctypes_no_symbol_crosses_either_way(python, mode):
 
 
 @each_mode
-@each_kind
+@each_linkage
 def test_loaded_by_ctypes_the_interpreter_never_enters_it(python, mode):
     ours, theirs = entered(python, LIBRARY, mode)
     assert ours == set()

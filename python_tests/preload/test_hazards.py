@@ -6,17 +6,7 @@ import time
 from pathlib import Path
 
 import pytest
-from preloading import (
-    LIBRARY,
-    NONE_REPLACEABLE,
-    POLICIES,
-    PROGRAMS,
-    REPLACEABLE,
-    each_replaceable,
-    environment,
-    for_each,
-    run,
-)
+from preloading import HOSTS, POLICIES, PROGRAMS, environment, run
 
 WAITS = [
     "lock",
@@ -30,11 +20,21 @@ WAITS = [
     "simple_queue",
     "join",
 ]
-each_policy = pytest.mark.parametrize("policy", POLICIES)
+each_host = pytest.mark.parametrize("host", HOSTS, ids=str)
+# Every host has the default policies, and the others take turns.
+each_host_and_policy = pytest.mark.parametrize(
+    ("host", "policy"),
+    [
+        (host, policy)
+        for number, host in enumerate(HOSTS)
+        for policy in ("adaptive", list(POLICIES)[1 + number % 2])
+    ],
+    ids=str,
+)
 
 
-def survive(python, hazard, policy="adaptive"):
-    result = run(python, "hazards.py", hazard, env=environment(LIBRARY, PYTHREAD_POLICY=policy))
+def survive(host, *hazards, policy="adaptive"):
+    result = run(host.python, "hazards.py", *hazards, env=host.environment(policy))
     assert (result.stdout, result.stderr) == ("", "")
 
 
@@ -53,11 +53,10 @@ def await_sleep(process):
         before, now = now, look()
 
 
-@each_policy
-@each_replaceable
-def test_ctrl_c_ends_every_kind_of_wait(python, policy):
-    command = [python.path, PROGRAMS / "hazards.py", "ctrl_c", *WAITS]
-    env = environment(LIBRARY, PYTHREAD_POLICY=policy)
+@each_host_and_policy
+def test_ctrl_c_ends_every_kind_of_wait(host, policy):
+    command = [host.python.path, PROGRAMS / "hazards.py", "ctrl_c", *WAITS]
+    env = host.environment(policy)
     with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
         for wait in WAITS:
             assert process.stdout.readline() == "waiting\n"
@@ -67,45 +66,36 @@ def test_ctrl_c_ends_every_kind_of_wait(python, policy):
     assert process.returncode == 0
 
 
-@each_policy
-@each_replaceable
-def test_a_child_forked_during_contention_can_use_threads(python, policy):
-    survive(python, "fork_during_contention", policy)
+@each_host_and_policy
+def test_a_child_forked_during_contention_can_use_threads(host, policy):
+    survive(host, "fork_during_contention", policy=policy)
 
 
-@each_policy
-@each_replaceable
-def test_exit_with_busy_and_blocked_daemon_threads(python, policy):
-    survive(python, "exit_with_daemons", policy)
+@each_host_and_policy
+def test_exit_with_busy_and_blocked_daemon_threads(host, policy):
+    survive(host, "exit_with_daemons", policy=policy)
 
 
-@pytest.mark.parametrize(
-    "hazard",
-    [
-        "timeout_under_signals",
-        "longest_timeout",
-        "release_in_handler",
-        "no_starvation",
-        "stack_size",
-    ],
-)
-@each_replaceable
-def test_waits_and_threads_keep_their_promises(python, hazard):
-    survive(python, hazard)
+@each_host
+def test_waits_and_threads_keep_their_promises(host):
+    survive(host, "promises")
 
 
-@for_each([python for python in REPLACEABLE if python.version < (3, 14)], NONE_REPLACEABLE)
-def test_fifo_serves_threadings_waiters_in_arrival_order(python):
-    survive(python, "arrival_order", "fifo")
+@pytest.mark.parametrize("kind", ["Lock", "RLock"])
+@each_host
+def test_fifo_serves_threadings_waiters_in_arrival_order(host, kind):
+    survive(host, "arrival_order", kind, policy="fifo")
 
 
-@each_replaceable
-def test_preloading_leaves_the_host_as_it_was(python):
-    def describe(*preloaded):
-        limited = ["sh", "-c", 'ulimit -v 262144 && ulimit -Sn 256 && exec "$@"', "sh"]
-        command = [*limited, python.path, PROGRAMS / "hazards.py", "describe_host"]
+@each_host
+def test_preloading_leaves_the_host_as_it_was(host):
+    def describe(env):
+        # A free-threaded build's allocator reserves a gigabyte by itself.
+        kilobytes = (4096 if host.python.free_threaded else 256) * 1024
+        limited = ["sh", "-c", f'ulimit -v {kilobytes} && ulimit -Sn 256 && exec "$@"', "sh"]
+        command = [*limited, host.python.path, PROGRAMS / "hazards.py", "describe_host"]
         # glibc would reserve 64 MB of that address space for each thread's heap.
-        env = environment(*preloaded, MALLOC_ARENA_MAX="1")
+        env["MALLOC_ARENA_MAX"] = "1"
         return subprocess.check_output(command, env=env, stderr=subprocess.STDOUT, timeout=100)
 
-    assert describe(LIBRARY) == describe()
+    assert describe(host.environment()) == describe(environment())

@@ -45,4 +45,6 @@ func go_posix_value(semaphore *C.our_semaphore) C.int { return C.int(semaphoreOf
 func go_signal_handled() { core.SignalHandled() }
 
 //export go_hand_over_time
-func go_hand_over_time(stock C.int64_t) C.int64_t { return C.int64_t(core.HandOverTime(int64(stock))) }
+func go_hand_over_time(current C.int64_t) C.int64_t {
+	return C.int64_t(core.HandOverTime(int64(current)))
+}

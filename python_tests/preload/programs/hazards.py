@@ -92,6 +92,11 @@ def hammer(lock):
             time.sleep(0.0001)
 
 
+def compute():
+    while True:
+        sum(range(100))
+
+
 def no_starvation():
     """Counts the holder's turns, not time: a waiter is let in after a bounded number."""
     lock = threading.Lock()
@@ -125,8 +130,8 @@ def await_sleep(thread):
         before, now = now, look()
 
 
-def arrival_order():
-    lock = threading.RLock()
+def arrival_order(kind):
+    lock = getattr(threading, kind)()
     served = []
 
     def wait_in_line(number):
@@ -163,6 +168,7 @@ def fork_during_contention():
     contended = threading.Lock()
     for _ in range(4):
         spawn(hammer, contended)
+    spawn(compute)  # so that some thread is always waiting for the GIL too
     for _ in range(20):
         # The child inherits a lock that it holds, and that the parent's threads are waiting for.
         with contended:
@@ -181,10 +187,6 @@ def exit_with_daemons():
     def time_out():
         while True:
             threading.Event().wait(0.0001)
-
-    def compute():
-        while True:
-            sum(range(100))
 
     contended = threading.Lock()
     for _ in range(3):
@@ -209,6 +211,14 @@ def stack_size():
         threading.stack_size(size)
         spawn(measure).join()
     assert sizes == [256 << 10, 32 << 20], sizes
+
+
+def promises():
+    timeout_under_signals()
+    longest_timeout()
+    release_in_handler()
+    stack_size()
+    no_starvation()
 
 
 def describe_host():

@@ -1,0 +1,73 @@
+"""Prints all that a program can learn of its locks and threads, for comparison with stock."""
+
+import _thread
+import copy
+import ctypes
+import gc
+import inspect
+import multiprocessing
+import pickle
+import queue
+import re
+import signal
+import sys
+import threading
+import weakref
+
+
+def outcome(function, *arguments, **keywords):
+    try:
+        result = function(*arguments, **keywords)
+    except Exception as error:
+        result = error
+    return re.sub(r"0x[0-9a-f]+|\d{6,}", "N", repr(result))
+
+
+def describe_type(made):
+    kind = type(made)
+    print(kind, kind.__mro__, kind.__flags__ & ~(1 << 19), sys.getsizeof(made))  # a cache's flag
+    for name, member in sorted(vars(kind).items()):
+        print(name, type(member), outcome(inspect.signature, member), member.__doc__)
+    print(outcome(pickle.dumps, made), outcome(pickle.dumps, kind), outcome(copy.copy, made))
+
+
+def describe_calls(lock):
+    print(outcome(lock.release), outcome(lock.acquire, False, 1), outcome(lock.acquire, timeout=-2))
+    print(outcome(lock.acquire, 1, 2, 3), outcome(lock.acquire, wait=1), outcome(lock.acquire, "x"))
+    print(outcome(lock.acquire, timeout=float("nan")), outcome(lock.acquire, timeout=1e100))
+    print(outcome(lock.acquire, False), outcome(lock.acquire, True, 0.001), outcome(repr, lock))
+    print(outcome(lock.release, 1), outcome(lock.__exit__, None, None, None))
+
+
+class Counted(_thread.RLock):
+    made = 0
+
+    def __init__(self):
+        Counted.made += 1
+
+
+def handler(*_):
+    pass
+
+
+print(sorted(sys.modules), sys.thread_info, sys.getswitchinterval(), threading.TIMEOUT_MAX)
+print(outcome(list, (threading.Lock, threading.RLock, threading.Thread, threading.local)))
+for maker in threading.Lock, threading.RLock, threading.Condition, queue.SimpleQueue:
+    describe_type(maker())
+for maker in threading.Lock, threading.RLock, Counted:
+    describe_calls(maker())
+    gone = weakref.ref(maker())
+    gc.collect()
+    print(gone(), Counted.made)
+print(outcome(threading.stack_size, 1), threading.stack_size(1 << 20), threading.stack_size())
+
+signal.signal(signal.SIGUSR1, handler)
+ctypes.pythonapi.PyOS_getsig.restype = ctypes.c_void_p
+start = ctypes.cast(ctypes.pythonapi.PyEval_RestoreThread, ctypes.c_void_p).value
+print(signal.getsignal(signal.SIGUSR1) is handler, ctypes.pythonapi.PyOS_getsig(10) - start)
+
+context = multiprocessing.get_context("fork")
+shared = context.Semaphore(0)
+child = context.Process(target=shared.release)
+child.start()
+print(shared.acquire(timeout=60), shared.get_value(), child.join())
