@@ -1,7 +1,7 @@
 """A price server that also builds a report in the background, and so answers slowly.
 
-Each time the server's thread returns from the network, it waits for the GIL behind the thread
-that computes. `pythread run` lets it go first. docs/slow.md has the diagnosis.
+Each time the server's thread returns from the network or the database, it waits for the GIL behind
+the thread that computes. `pythread run` lets it go first. docs/slow.md has the diagnosis.
 """
 
 import socket
@@ -17,9 +17,14 @@ def build_report(closing: threading.Event) -> None:
         sorted(str(order * order) for order in range(1000))
 
 
+def look_up(item: bytes) -> bytes:
+    time.sleep(0.0001)  # a quick query to a database
+    return PRICES[item]
+
+
 def serve(connection: socket.socket) -> None:
     while item := connection.recv(64):
-        connection.sendall(PRICES[item])
+        connection.sendall(look_up(item))
 
 
 def ask_for_prices(connection: socket.socket) -> None:

@@ -1,6 +1,6 @@
 """A cache that fetches under its lock, so that its workers queue up.
 
-docs/experiment.md profiles it. With the argument `fixed`, it fetches outside the lock.
+docs/slow.md profiles it. With the argument `fixed`, it fetches outside the lock.
 """
 
 import queue

@@ -12,7 +12,7 @@ from interpreters import Interpreter
 
 PLAYWRIGHT = "playwright==1.65.2"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-WINDOW = {"width": 1060, "height": 700}
+WINDOW = {"width": 1060, "height": 704}
 
 
 def install(requirement: str) -> Path:

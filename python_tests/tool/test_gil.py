@@ -2,7 +2,7 @@ import json
 import re
 
 import pytest
-from tooling import NATIVE, place, pprof, pythread, slices, tables
+from tooling import NATIVE, ROOT, place, pprof, pythread, slices, tables
 
 CONVOY, TURNS, LONG_CALL = "A GIL convoy", "take turns to compute", "A long call keeps the GIL"
 
@@ -104,3 +104,11 @@ def test_a_table_does_not_say_none_of_what_it_could_not_see(python, tmp_path):
     assert "none" not in report("--", "true")
     assert "none" not in report("--events", 2, "--", python, "waits.py", "flood")
     assert "GIL: not seen: the program ran without a GIL" in report("--", NATIVE, "contend")
+
+
+@pytest.mark.usefixtures("with_gil")
+def test_the_example_is_a_convoy_behind_the_line_that_the_manual_names(python, tmp_path):
+    command = ("--", python, "examples/convoy.py")
+    report = pythread("run", "--profile", tmp_path / "profile", *command, cwd=ROOT).stderr
+    sentence = "computed at examples/convoy.py:17."
+    assert sentence in finding(report, CONVOY) and sentence in (ROOT / "docs/slow.md").read_text()

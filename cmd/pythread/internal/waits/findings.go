@@ -67,9 +67,9 @@ func (t *totals) convoy(gilPolicy string) Finding {
 	waiting, leading := chief(waiters), chief(leaders)
 	return Finding{
 		Title: "A GIL convoy",
-		Text: fmt.Sprintf("Back from input, output or another wait at %s, a thread had to wait for the GIL %d times, "+
-			"%s each time and %s in all, while another thread computed at %s.",
-			list(waiting), all.Count, Spell(all.Total/time.Duration(all.Count)), Spell(all.Total), list(leading)),
+		Text: fmt.Sprintf("Threads that came back from input, output or a pause had to wait for the GIL %d times, for %s on "+
+			"average and %s in all, mostly at %s. Meanwhile another thread computed at %s.",
+			all.Count, Spell(all.Total/time.Duration(all.Count)), Spell(all.Total), list(waiting), list(leading)),
 		Cure: cure, Lines: append(waiting, leading...), cost: all.Total,
 	}
 }

@@ -69,6 +69,10 @@ type hold struct {
 	stretch   int64
 }
 
+// endsByForce reports whether the holder lets go because it was asked to. After a brief hold it
+// would have anyway, and the request was meant for the holder before it.
+func (h *hold) endsByForce(now int64) bool { return h.asked != 0 && now-h.since >= brief }
+
 // turn is a thread's dealings with the GIL.
 type turn struct {
 	awaits, holds *gil
@@ -198,7 +202,7 @@ func (l *Ledger) dropGIL(t *thread, g *gil, at *place.Place, now int64) {
 	t.learnRoutine(at)
 	forced := false
 	if g.holder == t {
-		forced = g.asked != 0
+		forced = g.endsByForce(now)
 		l.classify(&t.turn, now-g.since)
 		l.endHold(t, g, at, now)
 	}
@@ -222,7 +226,7 @@ func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
 	if g.asked != 0 && now-g.asked >= longOverstay {
 		tallyOf(l.overstays, g.sampledAt).add(tally{1, now - g.asked, now - g.asked})
 	}
-	if g.asked != 0 {
+	if g.endsByForce(now) {
 		g.yielded, g.yieldedAt = now, g.sampledAt
 	}
 	t.activity.at = g.sampledAt
@@ -234,15 +238,16 @@ func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
 
 // classify judges the wait that came before a hold, now that it is known what the thread wanted.
 //
-// A thread that was made to let go only waited for its next turn. A wait was in a convoy if
+// A thread that was made to let go, and then computes on, waited for its turn. A wait was in a convoy if
 // the thread had let go of its own accord, came back to find a holder that had to be asked, and
 // then needed the GIL for much less time than it had waited.
 func (l *Ledger) classify(turn *turn, held int64) {
 	const leastWait = int64(time.Millisecond)
 	switch {
-	case turn.forced:
+	case turn.behind == nil:
+	case turn.forced && held >= brief:
 		l.turnTaking += turn.waited
-	case turn.behind != nil && turn.waited >= leastWait && held < turn.waited/4:
+	case !turn.forced && turn.waited >= leastWait && held < turn.waited/4:
 		tallyOf(l.convoyWaits, turn.at).add(tally{1, turn.waited, turn.waited})
 		tallyOf(l.convoyLeaders, turn.behind).add(tally{1, turn.waited, turn.waited})
 	}

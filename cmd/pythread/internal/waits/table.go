@@ -42,11 +42,11 @@ func (s *Summary) Table(palette style.Palette) string {
 	} else {
 		heading(fmt.Sprintf("GIL: some thread waited for it during %s of the run (%s of %s)",
 			s.Part(s.Crowded), Spell(s.Crowded), Spell(s.Run)), "of the run", "", "total hold", "longest", "held while others waited at")
-		writeRows(&out, s.GILHolds.Rows, gilRows, s.GILHolds.Sight, func(r Cost) string {
+		writeRows(&out, s.GILHolds.Rows, s.notable(s.GILHolds.Rows), s.GILHolds.Sight, func(r Cost) string {
 			return fmt.Sprintf("%12s %8s %s  %s", s.Part(r.Total), "", r.times(), palette.Place(r.At.String()))
 		})
 		fmt.Fprintln(&out, palette.Faint(fmt.Sprintf("%12s %8s %12s %12s  %s", "of the run", "waits", "total wait", "longest", "waited at")))
-		writeRows(&out, s.GILWaits.Rows, gilRows, s.GILWaits.Sight, func(r Cost) string {
+		writeRows(&out, s.GILWaits.Rows, s.notable(s.GILWaits.Rows), s.GILWaits.Sight, func(r Cost) string {
 			return fmt.Sprintf("%12s %8d %s  %s", s.Part(r.Total), r.Count, r.times(), palette.Place(r.At.String()))
 		})
 	}
@@ -55,6 +55,16 @@ func (s *Summary) Table(palette style.Palette) string {
 		fmt.Fprintf(&out, "\n%s\n%s%s", palette.Warning(finding.Title), wrap(finding.Text), wrap(finding.Cure))
 	}
 	return out.String()
+}
+
+// notable returns how many of the GIL's rows to show. Nearly every line waits for it now and then.
+func (s *Summary) notable(rows []Cost) int {
+	const leastShare = 0.5
+	count := 1
+	for count < min(len(rows), gilRows) && s.Share(rows[count].Total) >= leastShare {
+		count++
+	}
+	return count
 }
 
 func (c Cost) times() string {
