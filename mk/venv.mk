@@ -2,9 +2,15 @@
 
 VENV := build/venv
 VENV_READY := $(VENV)/.ready
-PYTEST := $(VENV)/bin/python -m pytest -p no:cacheprovider
+PYTEST := sh mk/pytest.sh $(VENV)
 
+# Debian's Python lacks ensurepip. The environment then stays unready, and pytest.sh skips.
 $(VENV_READY): python_tests/requirements.txt
-	$(PYTHON) -m venv --clear $(VENV)
-	$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
-	touch $@
+	@if $(PYTHON) -c 'import ensurepip' 2>/dev/null; then \
+		echo 'Installing the Python packages of the tests in $(VENV)' && \
+		$(PYTHON) -m venv --clear $(VENV) && \
+		$(VENV)/bin/python -m pip install --quiet --disable-pip-version-check -r $< && \
+		touch $@; \
+	else \
+		echo 'libpythread: $(PYTHON) cannot install packages. On Debian: apt-get install python3-venv' >&2; \
+	fi

@@ -2,6 +2,8 @@
 #include "native_windows.h"
 #include "osthread.h"
 
+#include <process.h>
+
 /* CPython's bound, which is itself refused. */
 enum { STACK_SIZE_LIMIT = 256 << 20 };
 

@@ -1,5 +1,7 @@
 """CPython's own tests give the same verdicts, one by one, under the tool as without it."""
 
+import functools
+import subprocess
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
@@ -58,6 +60,12 @@ def run_subject(python, way, suite, folder):
     return comparing.run(way, [python.path, "-m", "test", *options, suite.name], folder)
 
 
+@functools.cache
+def has_tests(python):
+    command = [python.path, "-I", "-c", "import test.lock_tests"]
+    return subprocess.run(command, capture_output=True, timeout=60).returncode == 0
+
+
 def verdicts(finished):
     report = finished.folder / "report.xml"
     assert report.exists(), finished.stdout[-4000:] + finished.stderr[-4000:]
@@ -73,6 +81,8 @@ def verdict(case):
 
 @pytest.mark.timeout(2 * comparing.RUN_SECONDS, method="thread")
 def test_same_verdicts_as_stock(outcome, python, way, subject):
+    if not has_tests(python):
+        pytest.skip(f"{python} lacks its tests; on Debian: libpython{python.name}-testsuite")
     stock, ours = outcome(python, comparing.STOCK, subject), outcome(python, way, subject)
     for side in stock, ours:
         print(f"---- in {side.folder} ----", side.stdout, side.stderr, sep="\n")

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import interpreters
@@ -13,7 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILT = ROOT / "build" / "examples"
 PRIMES = "4 threads found 9592 primes below 100000\n"
 PRELOADED = "runs with the library preloaded"
-NO_PYTHON = "No Python was found whose thread backend can be replaced"
+NO_PYTHON = "No CPython was found that the library can go beneath"
 each_policy = pytest.mark.parametrize("policy", ["adaptive", "fifo", "barging"])
 
 
@@ -59,44 +60,40 @@ def test_helgrind_finds_no_race(example):
     output("valgrind", "-q", "--tool=helgrind", "--fair-sched=yes", BUILT / example)
 
 
+def both_streams(*command):
+    """In order. The tool writes to standard error."""
+    return output("sh", "-c", '"$@" 2>&1', "sh", *command)
+
+
+def tally_acquisitions(tmp_path, *python):
+    """How often the library saw primes.py take its tally's lock, which it does for each chunk."""
+    tool = ["build/pythread", "run", "--profile", tmp_path / "profile", "--"]
+    printed = both_streams(*tool, *python, "examples/primes.py")
+    assert PRIMES in printed
+    lines = (ROOT / "examples/primes.py").read_text().splitlines()
+    (made_at,) = (number for number, line in enumerate(lines, 1) if "threading.Lock()" in line)
+    row = re.search(rf"^ *(\d+) .* ms  examples/primes.py:{made_at}\b", printed, re.M)
+    return int(row[1]) if row else 0
+
+
 @pytest.mark.parametrize("python", interpreters.find_all(), ids=str)
-def test_primes(python):
-    library = str(ROOT / "build" / "libpythread.so")
-    assert output(python.path, "examples/primes.py", LD_PRELOAD=library) == PRIMES
+def test_primes_runs_on_the_library(python, tmp_path):
+    assert tally_acquisitions(tmp_path, python.path) == 100
 
 
-def demo(*pythons):
-    """Both streams, in order: the tool says on standard error how it replaced the locks."""
-    return output("sh", "-c", 'examples/demo.sh "$@" 2>&1', "sh", *(each.path for each in pythons))
+def test_primes_without_the_library_would_not_pass(tmp_path):
+    assert tally_acquisitions(tmp_path, "env", "-u", "LD_PRELOAD", sys.executable) == 0
 
 
-def system_python():
-    return interpreters.system() or pytest.skip("the system has no Python of its own")
-
-
-def test_demo_passes_over_a_python_that_ignores_preloading():
-    usable = [
-        each
-        for each in interpreters.find_all()
-        if each.origin == "pyenv" and each.version < (3, 13, 1)
-    ]
-    if not usable:
-        pytest.skip("pyenv has no CPython from 3.8 to 3.13.0")
-    printed = demo(system_python(), usable[-1])
+def test_demo_passes_over_what_is_not_a_python():
+    printed = both_streams("examples/demo.sh", "/bin/true", sys.executable)
     assert "counted to 1000000" in printed
-    assert f"run -- {usable[-1].path} " in printed
-    assert PRELOADED in printed and NO_PYTHON not in printed
-    assert printed.endswith(PRIMES)
-
-
-def test_demo_claims_no_replacement_on_the_system_python():
-    printed = demo(system_python())
-    assert NO_PYTHON in printed and PRELOADED not in printed
-    assert "runs through pythread.install()" in printed
+    assert f"run -- {sys.executable} " in printed
+    assert "mode: preload" in printed and PRELOADED in printed and NO_PYTHON not in printed
     assert printed.endswith(PRIMES)
 
 
 def test_demo_without_any_python():
-    printed = demo()
+    printed = both_streams("examples/demo.sh")
     assert "counted to 1000000" in printed and NO_PYTHON in printed
-    assert printed.endswith("The Python program was not run.\n")
+    assert PRELOADED not in printed
