@@ -123,5 +123,6 @@ func run(args []string) (ending, error) {
 	if err != nil {
 		return ending{}, err
 	}
+	serveDumps(program, nil)
 	return endingOf(<-program.Ended), nil
 }

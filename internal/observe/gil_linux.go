@@ -8,7 +8,7 @@ import (
 // tellGIL logs a step on a GIL. Only Releasing needs a stack: a thread's frames stay as they are
 // until it has the GIL again, so that is also where it waits.
 func tellGIL(step Step, gil uintptr) {
-	if !recorder.WantsEvents() {
+	if step == Releasing && !recorder.WantsEvents() {
 		return
 	}
 	thread := recorder.Self()
@@ -17,7 +17,12 @@ func tellGIL(step Step, gil uintptr) {
 	}
 	thread.Enter()
 	var stack record.Ref
-	if step == Releasing {
+	switch step {
+	case Waiting:
+		thread.AwaitsGIL(gil)
+	case Acquired:
+		thread.AwaitsGIL(0)
+	case Releasing:
 		stack = recorder.PythonHere()
 	}
 	thread.Log(uint8(step), uint8(GIL), gil, stack, true)

@@ -49,8 +49,10 @@ type ThreadEntry struct {
 	// Thread is 0 while the rest is being written.
 	Thread Thread
 	Actor
-	// GILState is where the library keeps its part in a policy for the GIL, and so where it sleeps for it.
-	GILState uint64
+	// Ident is its pthread_t.
+	Ident uint64
+	// AwaitedGIL is an address within the GIL that it waits for, or 0.
+	AwaitedGIL uint64
 	// Parent is the number of the process that its process was forked from, or 0.
 	Parent uint32
 	// FirstStack is where it first used a lock. In a child of Python's fork, that is inside the fork.

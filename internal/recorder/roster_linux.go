@@ -3,10 +3,8 @@ package recorder
 import (
 	"sync/atomic"
 
-	"libpythread/internal/ccall"
 	"libpythread/internal/cpython/caller"
 	"libpythread/internal/cpython/layout"
-	"libpythread/internal/perthread"
 	"libpythread/internal/record"
 )
 
@@ -20,8 +18,15 @@ func (t *Thread) enrol() {
 	entry := shared().RosterEntry(t.id)
 	atomic.StoreUint64(&entry.Thread, 0)
 	entry.Actor, entry.Parent, entry.FirstStack, entry.NameSize = t.actor, parentProcess, 0, 0
-	entry.GILState = uint64(ccall.Address(perthread.Own[byte](perthread.GIL)))
+	entry.Ident, entry.AwaitedGIL = t.ident, 0
 	atomic.StoreUint64(&entry.Thread, t.id)
+}
+
+// AwaitsGIL notes the GIL that the thread waits for, or with 0 that it has it.
+func (t *Thread) AwaitsGIL(gil uintptr) {
+	if entry := shared().RosterEntry(t.id); entry.Thread == t.id {
+		entry.AwaitedGIL = uint64(gil)
+	}
 }
 
 // learnName is called under the GIL, with the thread's innermost frame.

@@ -4,7 +4,7 @@ package layout
 type lineTable struct{ next, end uintptr }
 
 // maxLineTable bounds the reading of a table whose size is garbage.
-const maxLineTable = 1 << 24
+const maxLineTable = 1 << 20
 
 // Line returns the number of the line that a frame is running. The interpreter's own function for
 // this takes a lock in some free-threaded releases.

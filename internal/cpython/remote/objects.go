@@ -137,6 +137,15 @@ func (o Object) Referent() Object {
 	return o.field(0)
 }
 
+// IsDeadReference reports whether the object is a weak reference to something that has gone.
+func (o Object) IsDeadReference() bool { return o.Referent().Type() == "NoneType" }
+
+// IsFrame reports whether the object is the one that stands for a frame in Python code.
+func (o Object) IsFrame(frame Frame) bool {
+	// From 3.11 the two are apart, and the object points to the frame after its caller's object.
+	return o.Type() == "frame" && (o.Address == frame.Address || o.process.python.Minor >= 11 && o.word(1) == frame.Address)
+}
+
 // Len returns the length of a tuple, a list, a deque or a dict.
 func (o Object) Len() int {
 	if o.Address == 0 {
@@ -145,9 +154,9 @@ func (o Object) Len() int {
 	return int(o.word(0))
 }
 
-const maxItems = 1 << 20
+const maxItems = 1 << 18
 
-// Items returns what is in a tuple, a list or a queue.SimpleQueue.
+// Items returns what is in a tuple, a list, a set or a queue.SimpleQueue.
 func (o Object) Items() []Object {
 	switch {
 	case o.Is("tuple"):
@@ -158,6 +167,8 @@ func (o Object) Items() []Object {
 		return o.process.array(first, o.word(0))
 	case o.Is("list"):
 		return o.process.array(o.word(1), o.word(0))
+	case o.Is("set"):
+		return o.members()
 	case o.Is("SimpleQueue") && o.process.python.Minor < 13:
 		// A lock, whether it is locked, a list, and how much of that has been taken.
 		if list := o.field(2); list.Is("list") {
@@ -173,6 +184,18 @@ func (o Object) Items() []Object {
 		}
 	}
 	return nil
+}
+
+// members reads a set's table, whose mask and address follow two counts. An entry is a key and a
+// hash, which is -1 if the key has been removed.
+func (o Object) members() (members []Object) {
+	entries := o.process.array(o.word(3), 2*(o.word(2)+1))
+	for i := 0; i+1 < len(entries); i += 2 {
+		if key, hash := entries[i], entries[i+1].Address; key.Address != 0 && int(hash) != -1 {
+			members = append(members, key)
+		}
+	}
+	return members
 }
 
 func (p *Process) array(first, count uintptr) (items []Object) {

@@ -21,10 +21,18 @@ type State struct {
 	// be the parent's.
 	NativeID uint32
 	GIL      GIL
+	// Oldest is whether it is the first that its interpreter made, of those that are left.
+	Oldest bool
 }
 
 // GIL is where an interpreter's global lock lies. Interpreters may share one.
 type GIL struct{ Start, End uintptr }
+
+// Known is false for the zero GIL.
+func (g GIL) Known() bool { return g.Start != 0 }
+
+// Has reports whether an address lies within the GIL.
+func (g GIL) Has(address uintptr) bool { return g.Start <= address && address < g.End }
 
 // States returns the threads' states, those of the newest interpreter first.
 func (p *Process) States() (states []State) {
@@ -35,6 +43,7 @@ func (p *Process) States() (states []State) {
 		state := python.Word(interpreter + python.Interpreters.FirstState)
 		for ; state != 0 && len(states) < maxStates; state = python.Word(state + python.State.Next) {
 			found := State{process: p, Address: state, Ident: uint64(python.Word(state + python.State.Ident)), GIL: gil}
+			found.Oldest = python.Word(state+python.State.Next) == 0
 			if python.State.NativeID != 0 {
 				found.NativeID = uint32(python.Word(state + python.State.NativeID))
 			}

@@ -118,6 +118,9 @@ func (c *Child) leftGroup() bool {
 	return err == nil && group != syscall.Getpgrp()
 }
 
+// PID returns the number of the program's first process.
+func (c *Child) PID() int { return c.process.Pid }
+
 // Kill ends the program, another of its processes that may have been orphaned, and the
 // descendants of both.
 func (c *Child) Kill(other int) {

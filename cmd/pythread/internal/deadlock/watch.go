@@ -1,156 +1,242 @@
 //go:build linux
 
-// Package deadlock watches the record's tables of holders and waiters for threads that can never
-// go on. Any thread may release a plain lock, so a cycle alone proves nothing; rule.go has the rest.
 package deadlock
 
 import (
 	"fmt"
 	"maps"
+	"os"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
+	"golang.org/x/sys/unix"
+
+	"libpythread/cmd/pythread/internal/hang"
 	"libpythread/cmd/pythread/internal/place"
+	"libpythread/cmd/pythread/internal/procfs"
 	"libpythread/cmd/pythread/internal/shared"
-	"libpythread/internal/observe"
 	"libpythread/internal/record"
 )
 
+// LookEvery is how often [Watcher.Look] wants to be called.
+const LookEvery = 200 * time.Millisecond
+
 const (
-	// settled is the age below which a wait is not looked at.
-	settled = 200 * time.Millisecond
-	// confirmed is how long a finding must then stay the same. The tables are read while the
-	// program changes them, and a picture pieced together from two moments does not last.
+	// confirmed is how long a finding must stay the same. The program is read while it runs, and a
+	// picture pieced together from two moments does not last.
 	confirmed = 700 * time.Millisecond
-	// remembered is how long a finding may go unseen and still count from its start. A look can
-	// catch a waiter awake, and the same fingerprint means the same waits.
-	remembered = time.Second
+	// confirmedBesideOthers is for a finding without proof while other threads run. One of them may
+	// be about to cancel a future.
+	confirmedBesideOthers = 5 * time.Second
+	// missesAllowed is how many looks in a row may catch a waiter awake.
+	missesAllowed = 3
+	// restFactor keeps the watcher to a small share of a core while the program runs.
+	restFactor = 50
+	// sweepEvery is the number of processes after which the entries of ended ones are freed.
+	sweepEvery = 256
 )
 
-// Watcher looks for a deadlock in every process that writes to a record.
+// Watcher watches the processes of one command. Its methods may be called from any goroutine.
 type Watcher struct {
+	busy   sync.Mutex
 	memory *shared.Memory
+	family *procfs.Family
 	places *place.Finder
-	// suspects is when each finding was seen, by its fingerprint.
-	suspects map[string]sightings
+	// suspects has the findings of the last looks, by their fingerprints.
+	suspects map[string]*suspect
+	// told has the summaries that have been reported.
+	told map[string]bool
+
+	// The command's use of the processor at the last call, and at the last reading of it.
+	lastActivity, readActivity string
+	restUntil                  time.Time
+	sweptAt                    uint32
 }
 
-type sightings struct{ first, last time.Time }
-
-// NewWatcher returns a watcher that has seen nothing yet.
-func NewWatcher(memory *shared.Memory) *Watcher {
-	return &Watcher{memory: memory, places: place.NewFinder(memory.Record), suspects: map[string]sightings{}}
+type suspect struct {
+	since  time.Time
+	misses int
 }
 
-// Report is a deadlock.
-type Report struct {
-	PID  int
-	Text string
+// NewWatcher watches a process and its descendants. Without a record, memory is nil.
+func NewWatcher(pid int, memory *shared.Memory) *Watcher {
+	w := &Watcher{memory: memory, suspects: map[string]*suspect{}, told: map[string]bool{}}
+	if memory == nil {
+		w.family, w.places = procfs.NewFamily(pid, nil), place.NewFinder(nil)
+		return w
+	}
+	w.places = place.NewFinder(memory.Record)
+	w.family = procfs.NewFamily(pid, func(orphan int) bool {
+		// The tool has a forked helper of its own.
+		return !slices.Equal(procfs.Command(orphan), procfs.Command(os.Getpid())) && memory.MappedBy(record.Actor{PID: uint32(orphan), TID: uint32(orphan)})
+	})
+	return w
 }
 
-// Look is to be called several times a second. It returns nil until it is sure.
-func (w *Watcher) Look() *Report {
-	now := time.Now()
-	maps.DeleteFunc(w.suspects, func(_ string, seen sightings) bool { return now.Sub(seen.last) > remembered })
-	for _, waits := range w.waitsByProcess() {
-		p := &process{pid: waits[0].PID, blocked: map[uint32]int64{}}
-		waiters := map[record.Thread]*waiter{}
-		for _, wait := range waits {
-			p.blocked[wait.TID] = wait.Since
-			if found := w.describe(wait); found != nil {
-				waiters[wait.Thread] = found
-			}
-		}
-		found := find(waiters, p)
-		if found == nil {
+// Processes returns the command's. To call it from time to time keeps track of those that get orphaned.
+func (w *Watcher) Processes() []int {
+	w.busy.Lock()
+	defer w.busy.Unlock()
+	w.sweep()
+	return w.family.Members()
+}
+
+// Explain describes every thread as it is now, starting from what holds up one process. It returns
+// nil if that process is not the command's, or if none is left.
+func (w *Watcher) Explain(verdict hang.Verdict, pid int) *hang.Report {
+	w.busy.Lock()
+	defer w.busy.Unlock()
+	s := readScene(w.family.Members(), w.memory, w.places)
+	defer s.close()
+	if len(s.processes) == 0 {
+		return nil
+	}
+	start := s.processes[0]
+	if chosen := s.process(pid); chosen != nil {
+		start = chosen
+	}
+	return s.describe(verdict, s.findings(start.main()))
+}
+
+// Look returns a report once it is sure of a deadlock, or once for each way of being stuck.
+func (w *Watcher) Look() *hang.Report {
+	pids := w.Processes()
+	w.busy.Lock()
+	defer w.busy.Unlock()
+	if !w.isDue(pids) {
+		return nil
+	}
+	began := time.Now()
+	s := readScene(pids, w.memory, w.places)
+	defer s.close()
+	defer func() { w.restUntil = began.Add(restFactor * time.Since(began)) }()
+
+	maps.DeleteFunc(w.suspects, func(_ string, each *suspect) bool {
+		each.misses++
+		return each.misses > missesAllowed
+	})
+	for _, each := range s.alarms() {
+		if w.told[each.finding.summary] && !each.finding.proven || !w.hasLasted(each) {
 			continue
 		}
-		fingerprint := p.activity
-		for _, each := range found.waiters {
-			fingerprint += fmt.Sprint(each.Thread, each.Since, each.lock.Holder, ";")
-		}
-		seen, known := w.suspects[fingerprint]
-		if !known {
-			seen.first = now
-		} else if now.Sub(seen.first) >= confirmed && w.memory.MappedBy(waits[0].Actor) {
-			return &Report{int(p.pid), w.explain(found, waiters, p)}
-		}
-		w.suspects[fingerprint] = sightings{seen.first, time.Now()}
+		w.told[each.finding.summary] = true
+		return s.describeAlarm(each)
 	}
 	return nil
 }
 
-// waitsByProcess copies the settled waits of sleeping threads, and frees those of ended ones.
-func (w *Watcher) waitsByProcess() map[uint32][]record.Wait {
-	waits := map[uint32][]record.Wait{}
-	latest := shared.Now() - int64(settled)
-	for i := range w.memory.Waits {
-		entry := &w.memory.Waits[i]
-		since := atomic.LoadInt64(&entry.Since)
-		if since == 0 || entry.Timed || since > latest {
-			continue
-		}
-		wait := *entry
-		state := (&process{pid: wait.PID}).status(wait.TID)["State"]
-		switch {
-		case atomic.LoadInt64(&entry.Since) != since:
-		case ended(state):
-			entry.Free()
-		case state == "S":
-			waits[wait.Process] = append(waits[wait.Process], wait)
-		}
+// isDue reads a program that runs only now and then, and one that has come to rest once.
+func (w *Watcher) isDue(pids []int) bool {
+	var activity strings.Builder
+	for _, pid := range pids {
+		fmt.Fprint(&activity, pid, procfs.CPUTime(pid), ";")
 	}
-	return waits
+	quiet := activity.String() == w.lastActivity
+	w.lastActivity = activity.String()
+	due := len(w.suspects) > 0 || w.lastActivity != w.readActivity && (quiet || time.Now().After(w.restUntil))
+	if due && quiet {
+		w.readActivity = w.lastActivity
+	}
+	return due
 }
 
-// describe returns nil for a wait on something that has no holder, such as a condition.
-func (w *Watcher) describe(wait record.Wait) *waiter {
-	kind := observe.Kind(wait.Kind)
-	entry := w.memory.FindLock(wait.Process, wait.Object)
-	if entry == nil || !kind.HasHolder() && kind != observe.ReadLock {
+func (w *Watcher) hasLasted(a alarm) bool {
+	var fingerprint strings.Builder
+	fingerprint.WriteString(a.finding.summary)
+	for _, t := range a.motionless {
+		fingerprint.WriteString(t.progress())
+	}
+	seen := w.suspects[fingerprint.String()]
+	if seen == nil {
+		seen = &suspect{since: time.Now()}
+		w.suspects[fingerprint.String()] = seen
+	}
+	seen.misses = 0
+	return time.Since(seen.since) >= a.patience
+}
+
+func (w *Watcher) sweep() {
+	if w.memory == nil || atomic.LoadUint32(&w.memory.Processes)-w.sweptAt < sweepEvery {
+		return
+	}
+	w.sweptAt = atomic.LoadUint32(&w.memory.Processes)
+	ended := map[uint32]bool{}
+	w.memory.SweepLocks(func(pid uint32) bool {
+		if _, known := ended[pid]; !known {
+			ended[pid] = syscall.Kill(int(pid), 0) == syscall.ESRCH
+		}
+		return ended[pid]
+	})
+}
+
+// alarm is a finding to report if some threads stay as they are for long enough.
+type alarm struct {
+	finding    *finding
+	start      *thread
+	motionless []*thread
+	patience   time.Duration
+}
+
+// alarms returns the proofs if there are any, and else what is stuck without one.
+func (s *scene) alarms() []alarm {
+	var proven, unproven []alarm
+	for _, p := range s.processes {
+		for _, f := range p.deadEnds() {
+			switch {
+			case f.proven && f.alone:
+				proven = append(proven, alarm{f, p.main(), f.threads, confirmed})
+			case f.proven:
+				proven = append(proven, alarm{f, p.main(), p.threads, confirmed})
+			case f.alone && p.standsStill():
+				unproven = append(unproven, alarm{f, p.main(), p.threads, confirmed})
+			case f.alone:
+				unproven = append(unproven, alarm{f, p.main(), f.threads, confirmedBesideOthers})
+			}
+		}
+	}
+	switch {
+	case len(proven) > 0:
+		return proven
+	case s.standsStill():
+		start := s.processes[0].main()
+		// A program with a handler may be waiting for its signal.
+		if f := s.findings(start)[0]; !f.vague || !s.expectsSignal(f) {
+			return []alarm{{f, start, slices.Collect(s.threads), confirmed}}
+		}
 		return nil
 	}
-	found := &waiter{Wait: wait, lock: *entry, at: w.places.Find(wait.Stack)}
-	if found.lock.State != record.Held {
-		found.lock.Holder, found.lock.Made = 0, 0
+	for _, p := range s.processes {
+		if len(unproven) > 0 || !p.standsStill() {
+			continue
+		}
+		// While the rest of the command runs, a process may be meant to wait until it is killed.
+		if f := s.findings(p.main())[0]; !f.vague && f.threads[0].process == p && !p.handlesSignals() {
+			unproven = append(unproven, alarm{f, p.main(), p.threads, confirmed})
+		}
 	}
-	found.takenAt = w.places.Find(found.lock.Taken)
-	if found.ownerOnly() && found.lock.Holder == 0 && kind != observe.RLock {
-		return nil // readers hold it, and they are only counted
-	}
-	return found
+	return unproven
 }
 
-func (w *Watcher) explain(found *finding, waiters map[record.Thread]*waiter, p *process) string {
-	processName, _ := p.read(p.pid, "comm")
-	name := func(thread record.Thread, at *place.Place) string {
-		own, _ := p.read(uint32(thread), "comm")
-		return place.Thread(p.pid, uint32(thread), own, processName, at.Routine())
+// expectsSignal leaves out launchers, which have handlers only to pass signals on.
+func (s *scene) expectsSignal(f *finding) bool {
+	return slices.ContainsFunc(f.threads, func(t *thread) bool { return t.process.handlesSignals() })
+}
+
+func (s *scene) describeAlarm(a alarm) *hang.Report {
+	findings := slices.DeleteFunc(s.findings(a.start), func(f *finding) bool { return f.summary == a.finding.summary || f.vague })
+	if a.finding.proven {
+		return s.describe(hang.Deadlock, slices.Insert(findings, 0, a.finding))
 	}
-	var out strings.Builder
-	fmt.Fprintf(&out, "deadlock in process %d: %s\n", p.pid, found.reason)
-	for _, each := range found.waiters {
-		fmt.Fprintf(&out, "  %s waits at %s\n", name(each.Thread, each.at), each.at)
-		for _, caller := range each.at.Frames[1:] {
-			fmt.Fprintf(&out, "      called from %s\n", caller)
-		}
-		if each.lock.Made != 0 {
-			fmt.Fprintf(&out, "    for the lock made at %s\n", w.places.Find(each.lock.Made))
-		} else {
-			fmt.Fprintf(&out, "    for the lock at address %#x\n", each.Object)
-		}
-		if holder := each.lock.Holder; holder != 0 {
-			fmt.Fprintf(&out, "    which %s took at %s\n", name(holder, each.takenAt), each.takenAt)
-		}
+	var names []string
+	for _, signal := range procfs.Handled(a.finding.threads[0].process.pid) {
+		names = append(names, unix.SignalName(signal))
 	}
-	var others []string
-	for _, each := range waiters {
-		if !slices.Contains(found.waiters, each) && !each.isSignal() && each.at.Direct {
-			others = append(others, fmt.Sprintf("  also waiting: %s at %s\n", name(each.Thread, each.at), each.at))
-		}
+	if len(names) > 0 {
+		s.caveats = append(s.caveats, "the program handles "+strings.Join(names, ", ")+", and a handler might yet end this")
 	}
-	slices.Sort(others)
-	return out.String() + strings.Join(others, "")
+	return s.describe(hang.Stuck, slices.Insert(findings, 0, a.finding))
 }

@@ -20,6 +20,8 @@ const (
 	Stuck   Verdict = "stuck"
 	Timeout Verdict = "timeout"
 	Dump    Verdict = "dump"
+	// None is in the JSON of a run that had no report. It has no findings and no processes.
+	None Verdict = "none"
 )
 
 // Report is the state of a command at one moment.
