@@ -94,6 +94,23 @@ func (t Text) endsIn(p *Python, ascii string) bool {
 // Attribute returns what an instance's own dictionary has under a name, or 0.
 func (p *Python) Attribute(object uintptr, name string) uintptr {
 	keys, values := p.attributesOf(object)
+	return p.find(keys, values, name)
+}
+
+// Lookup returns what a dictionary has under a name, or 0.
+func (p *Python) Lookup(dict uintptr, name string) uintptr {
+	keys, values := p.contentsOf(dict)
+	return p.find(keys, values, name)
+}
+
+func (p *Python) contentsOf(dict uintptr) (keys, values uintptr) {
+	return p.Word(dict + p.Header + 16), p.Word(dict + p.Header + 24)
+}
+
+func (p *Python) find(keys, values uintptr, name string) uintptr {
+	if values != 0 && p.Minor >= 13 {
+		values += 8 // its sizes and flags
+	}
 	if keys == 0 {
 		return 0
 	}
@@ -127,10 +144,7 @@ func (p *Python) attributesOf(object uintptr) (keys, values uintptr) {
 	case values != 0:
 		keys = p.Word(class + p.sharedKeys + p.headerGrowth())
 	case dict != 0:
-		keys, values = p.Word(dict+p.Header+16), p.Word(dict+p.Header+24)
-	}
-	if values != 0 && p.Minor >= 13 {
-		values += 8 // its sizes and flags
+		keys, values = p.contentsOf(dict)
 	}
 	return keys, values
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"libpythread/cmd/pythread/internal/place"
+	"libpythread/internal/cpython/remote"
 	"libpythread/internal/record"
 )
 
@@ -215,6 +216,9 @@ func (s *scene) endOf(chain []*thread) *finding {
 	if s.standsStill() || last.process.standsStill() {
 		summary += ", and no thread is left to " + cmp.Or(missing[last.wait.kind], "end that wait")
 	}
+	if tasks := last.wait.tasks; len(tasks) > 0 {
+		summary += ": " + s.listTasks(tasks)
+	}
 	involved := slices.Clone(chain)
 	slices.Reverse(involved)
 	found := &finding{kind: "wait", summary: summary, threads: involved, vague: true}
@@ -226,6 +230,18 @@ func (s *scene) endOf(chain []*thread) *finding {
 		found.vague = false
 	}
 	return found
+}
+
+func (s *scene) listTasks(tasks []remote.Task) string {
+	const mostNamed = 3
+	var clauses []string
+	for _, task := range tasks[:min(len(tasks), mostNamed)] {
+		clauses = append(clauses, place.Printable(task.Name)+" awaits"+at(s.places.FromFrames(task.Stack)))
+	}
+	if more := len(tasks) - mostNamed; more > 0 {
+		clauses = append(clauses, count(more, "more task")+" too")
+	}
+	return list(clauses)
 }
 
 // findInSource returns the first line with some text in the file of a place.

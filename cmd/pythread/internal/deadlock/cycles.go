@@ -191,12 +191,12 @@ func ownLock(t *thread) *finding {
 			note("It releases the lock only if a thread resumes it. Do not yield or await while you hold a threading lock.")
 	}
 	if intruder := t.intruder(l.takenAt); intruder != "" {
-		return newFinding("reentry", alone, "%s interrupted %s, which holds a lock since %s, and waits%s for that same lock",
-			intruder, t, l.takenAt, at(t.at)).
+		return newFinding("reentry", alone, "%s waits%s for a lock that its own thread, %s, took%s before it was interrupted",
+			intruder, at(t.at), t, at(l.takenAt)).
 			note("A finalizer or a signal handler can run between any two steps of a thread, so it must take no lock. " +
 				"queue.SimpleQueue.put is safe there.")
 	}
-	return newFinding("own_lock", alone, "%s waits%s for a lock that it holds itself, since %s", t, at(t.at), l.takenAt).
+	return newFinding("own_lock", alone, "%s waits%s for a lock that it holds itself, and took%s", t, at(t.at), at(l.takenAt)).
 		note("A threading.Lock cannot be taken twice. A threading.RLock can.")
 }
 
@@ -209,11 +209,11 @@ func (t *thread) orphanedLock(still bool) *finding {
 	var found *finding
 	switch forked := p.main().entry != nil && p.main().entry.Parent != 0; {
 	case l.State == record.HeldAtFork:
-		found = newFinding("fork", alone, "process %d waits%s for a lock that was held when the process forked%s: %s of the parent took it%s",
-			p.pid, at(t.at), at(p.forkedAt()), l.holderInWords(), at(l.takenAt))
+		found = newFinding("fork", alone, "the child waits%s for a lock that was held when the process forked%s: %s of the parent took it%s",
+			at(t.at), at(p.forkedAt()), l.holderInWords(), at(l.takenAt))
 		found.alone = l.ownerOnly || l.takenAt.With && !l.takenAt.All[l.takenAt.Caller()].Suspendable
 	case forked && l.Holder == 0 && l.Made == 0 && l.History == 0 && !l.ownerOnly:
-		found = newFinding("fork", alone, "process %d waits%s for a lock that was held when the process forked%s", p.pid, at(t.at), at(p.forkedAt()))
+		found = newFinding("fork", alone, "the child waits%s for a lock that was held when the process forked%s", at(t.at), at(p.forkedAt()))
 	case l.State == record.Held && l.holder == nil:
 		found = newFinding("ended_holder", alone, "%s waits%s for a lock whose holder has ended: %s took it%s and never released it",
 			t, at(t.at), l.holderInWords(), at(l.takenAt)).note("A with statement releases a lock on every path, an exception's too.")

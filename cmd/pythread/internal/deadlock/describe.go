@@ -62,6 +62,10 @@ func (t *thread) describe() hang.Thread {
 	for _, awaited := range w.on {
 		described.Wait.On = append(described.Wait.On, awaited.TID)
 	}
+	for _, task := range w.tasks {
+		where := s.places.FromFrames(task.Stack)
+		described.Tasks = append(described.Tasks, hang.Task{Name: place.Printable(task.Name), At: s.describePlace(where), Stack: s.describeStack(where)})
+	}
 	return described
 }
 

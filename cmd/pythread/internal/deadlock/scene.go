@@ -259,6 +259,11 @@ func (t *thread) adopt(state remote.State) {
 func (t *thread) complete() {
 	p := t.process
 	t.at = p.places.FromFrames(t.frames)
+	// A forked child still has its parent's frames below its own, but it will never return to them.
+	if last := slices.IndexFunc(t.at.All, func(f place.Frame) bool { return isStandard(f, "multiprocessing/process.py", "_bootstrap") }); last >= 0 {
+		t.frames = t.frames[:last+1]
+		t.at = p.places.FromFrames(t.frames)
+	}
 	if len(t.frames) == 0 && t.recorded != nil {
 		t.at = p.places.Find(t.recorded.Stack)
 	}

@@ -55,6 +55,8 @@ type wait struct {
 	madeAt *place.Place
 	lock   *lock
 	pool   *pool
+	// tasks are those of its event loop.
+	tasks []remote.Task
 	// idle is whether it is how a helper of the standard library passes its time.
 	idle bool
 }

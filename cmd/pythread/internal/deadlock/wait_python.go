@@ -54,7 +54,7 @@ func namerOf(file, function string) namer {
 		"multiprocessing/pool.py _handle_workers", "multiprocessing/pool.py _handle_tasks",
 		"multiprocessing/pool.py _handle_results", "concurrent/futures/process.py wait_result_broken_or_wakeup":
 		return call.helper
-	case "asyncio/base_events.py _run_once":
+	case "asyncio/base_events.py _run_once", "asyncio/base_events.py run_until_complete", "asyncio/runners.py run":
 		return call.eventLoop
 	default:
 		return nil
@@ -267,10 +267,13 @@ func (c call) helper(w *wait) bool {
 }
 
 func (c call) eventLoop(w *wait) bool {
-	if w.kind != "poll" {
+	if w.kind != "poll" && w.kind != kindEventLoop {
 		return false
 	}
 	w.is(kindEventLoop, "in its event loop")
+	if w.tasks == nil {
+		w.tasks = c.frame.Tasks()
+	}
 	return true
 }
 

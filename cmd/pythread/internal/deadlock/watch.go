@@ -34,8 +34,9 @@ const (
 	confirmedBesideOthers = 5 * time.Second
 	// missesAllowed is how many looks in a row may catch a waiter awake.
 	missesAllowed = 3
-	// restFactor keeps the watcher to a small share of a core while the program runs.
-	restFactor = 50
+	// While the program runs, the watcher rests this long for each thread and frame that it has read,
+	// which keeps it to a few hundredths of a core.
+	restPerThread, restPerFrame = 2 * time.Millisecond, 200 * time.Microsecond
 	// sweepEvery is the number of processes after which the entries of ended ones are freed.
 	sweepEvery = 256
 )
@@ -86,7 +87,7 @@ func (w *Watcher) Processes() []int {
 }
 
 // Explain describes every thread as it is now, starting from what holds up one process. It returns
-// nil if that process is not the command's, or if none is left.
+// nil if the command has ended.
 func (w *Watcher) Explain(verdict hang.Verdict, pid int) *hang.Report {
 	w.busy.Lock()
 	defer w.busy.Unlock()
@@ -110,10 +111,12 @@ func (w *Watcher) Look() *hang.Report {
 	if !w.isDue(pids) {
 		return nil
 	}
-	began := time.Now()
 	s := readScene(pids, w.memory, w.places)
 	defer s.close()
-	defer func() { w.restUntil = began.Add(restFactor * time.Since(began)) }()
+	w.restUntil = time.Now()
+	for t := range s.threads {
+		w.restUntil = w.restUntil.Add(restPerThread + restPerFrame*time.Duration(len(t.frames)))
+	}
 
 	maps.DeleteFunc(w.suspects, func(_ string, each *suspect) bool {
 		each.misses++

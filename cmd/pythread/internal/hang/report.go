@@ -66,6 +66,15 @@ type Thread struct {
 	// Stack has every frame, innermost first.
 	Stack []Frame `json:"stack"`
 	Wait  Wait    `json:"wait"`
+	// Tasks are those that wait in the thread's idle event loop.
+	Tasks []Task `json:"tasks,omitempty"`
+}
+
+// Task is one of asyncio's.
+type Task struct {
+	Name  string  `json:"name"`
+	At    *Frame  `json:"at,omitempty"`
+	Stack []Frame `json:"stack"`
 }
 
 // Wait is what a thread is doing.

@@ -76,7 +76,7 @@ func fold[T any](items []T, key func(T) string) (groups [][]T) {
 }
 
 func (p *printer) keyOfThread(t Thread) string {
-	key := fmt.Sprint(t.Wait.Kind, t.Wait.Timed, t.Wait.MadeAt, t.Wait.At, t.shownFrames())
+	key := fmt.Sprint(t.Wait.Kind, t.Wait.Timed, t.Wait.MadeAt, t.Wait.At, shownFrames(t.Stack, t.Wait.At))
 	if slices.Contains(p.spelledOut, t.TID) {
 		key += t.Wait.whole()
 	}
@@ -139,7 +139,7 @@ func (p *printer) threads(alike []Thread) {
 		verb = strings.Replace(verb, "waits", "waits, with a timeout,", 1)
 	}
 	p.located(2, p.colours.Strong(subject)+" "+verb, w.At)
-	p.frames(first)
+	p.frames(shownFrames(first.Stack, w.At))
 	if slices.ContainsFunc(alike, func(t Thread) bool { return t.Wait.whole() != w.whole() }) && what != "" {
 		what = "the first of them " + what
 	}
@@ -149,6 +149,20 @@ func (p *printer) threads(alike []Thread) {
 	if w.Holder != nil {
 		p.located(4, w.Holder.Text, w.Holder.At)
 	}
+	p.tasks(first.Tasks)
+}
+
+func (p *printer) tasks(tasks []Task) {
+	groups := fold(tasks, func(task Task) string { return fmt.Sprint(task.At, shownFrames(task.Stack, task.At)) })
+	for _, alike := range groups[:min(len(groups), mostGroups)] {
+		first, subject := alike[0], "the task "+alike[0].Name
+		if len(alike) > 1 {
+			subject = fmt.Sprintf("each of %d tasks (%s, ...)", len(alike), first.Name)
+		}
+		p.located(4, p.colours.Strong(subject)+" awaits", first.At)
+		p.frames(shownFrames(first.Stack, first.At))
+	}
+	p.rest(4, len(groups), "tasks")
 }
 
 func names(threads []Thread) string {
@@ -188,24 +202,23 @@ type shown struct {
 	callers []Frame
 }
 
-func (t *Thread) shownFrames() (s shown) {
-	at := slices.IndexFunc(t.Stack, func(frame Frame) bool { return t.Wait.At != nil && frame == *t.Wait.At })
+func shownFrames(stack []Frame, place *Frame) (s shown) {
+	at := slices.IndexFunc(stack, func(frame Frame) bool { return place != nil && frame == *place })
 	if at < 0 {
 		return s
 	}
 	// The wait's own text says all that these would.
-	s.inside = slices.DeleteFunc(slices.Clone(t.Stack[:at]), func(frame Frame) bool {
+	s.inside = slices.DeleteFunc(slices.Clone(stack[:at]), func(frame Frame) bool {
 		return frame.File == "threading.py" || strings.HasPrefix(frame.File, "<frozen ")
 	})
 	if last := len(s.inside) - 1; last > 0 {
 		s.inside = []Frame{s.inside[last], s.inside[0]}
 	}
-	s.callers = slices.DeleteFunc(slices.Clone(t.Stack[at+1:]), func(frame Frame) bool { return !frame.Yours })
+	s.callers = slices.DeleteFunc(slices.Clone(stack[at+1:]), func(frame Frame) bool { return !frame.Yours })
 	return s
 }
 
-func (p *printer) frames(t Thread) {
-	s := t.shownFrames()
+func (p *printer) frames(s shown) {
 	for _, frame := range s.inside {
 		p.line(6, "%s", p.colours.Faint(fmt.Sprintf("inside %s (%s)", frame.Function, frame)))
 	}
