@@ -1,7 +1,8 @@
 # The library inside other people's programs: the examples, CPython, and the debugging tools.
 
-.PHONY: demo test-examples test-preload test-sanitizers
+.PHONY: demo test-examples test-preload test-preload-all test-sanitizers
 test: test-examples test-preload test-sanitizers
+test-all: test-preload-all
 
 # ---- The examples ----
 
@@ -31,6 +32,9 @@ $(CLOCK_SPIES): python_tests/preload/programs/clock_spy.c
 
 test-preload: $(LIBRARY) $(CLOCK_SPIES) $(VENV_READY)
 	$(PYTEST) -q python_tests/preload
+
+test-preload-all: $(LIBRARY) $(CLOCK_SPIES) $(VENV_READY)
+	$(PYTEST) -q python_tests/preload --all-interpreters
 
 # ---- ThreadSanitizer, AddressSanitizer, valgrind and gdb, all on the ordinary library ----
 

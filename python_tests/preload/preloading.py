@@ -5,6 +5,7 @@ import functools
 import os
 import re
 import subprocess
+import sys
 from pathlib import Path
 
 import interpreters
@@ -71,10 +72,15 @@ def for_each(pythons, reason_if_none):
 
 each_replaceable = for_each(REPLACEABLE, NONE_REPLACEABLE)
 
-# One interpreter of each version and linkage, the newest release of each.
+# The long form has an interpreter of each version and linkage. The short one has those at which
+# the insides change: locks on semaphores, the first parking lot, PyMutex, and the newest.
 EVERY_KIND = list(
     {(each.name, bool(each.libpython)): each for each in interpreters.find_all()}.values()
 )
+if "--all-interpreters" not in sys.argv:
+    CHOSEN = [interpreters.find(name) for name in ("3.9", "3.14", "3.14t", "3.15")]
+    CHOSEN += [interpreters.system(), interpreters.find("3.13", shared=True)]
+    EVERY_KIND = [each for each in EVERY_KIND if each in CHOSEN] or EVERY_KIND
 WITH_GIL = [python for python in EVERY_KIND if not python.free_threaded]
 each_kind = for_each(EVERY_KIND, "no CPython was found")
 each_with_gil = for_each(WITH_GIL, "no CPython with a GIL was found")
@@ -95,4 +101,4 @@ class Host:
 
 
 HOSTS = [Host(python, False) for python in EVERY_KIND]
-HOSTS += [Host(python, True) for python in REPLACEABLE[:1] + REPLACEABLE[1:][-2:]]
+HOSTS += [Host(python, True) for python in REPLACEABLE if python in EVERY_KIND]

@@ -237,13 +237,23 @@ static bool check_type(int kind, PyObject *type) {
     return types[kind].is_held;
 }
 
+/* Two names of one function must share a wrapper, because bound methods compare by function. */
+static method *wrapper_for(int kind, size_t number, const struct method_definition *definition) {
+    for (size_t i = 0; i < number; i++) {
+        method *earlier = wrappers[i].by_kind[kind];
+        if (definition->function == types[kind].stock[i].function || definition->function == earlier)
+            return earlier;
+    }
+    return wrappers[number].by_kind[kind];
+}
+
 static bool wrap_type(int kind, PyObject *type) {
     for (size_t i = 0; i < METHOD_COUNT; i++) {
         struct method_definition *definition = method_named(type, wrappers[i].name);
         if (!definition)
             continue;
         types[kind].stock[i].flags = definition->flags;
-        if (!wrap(definition, wrappers[i].by_kind[kind], &types[kind].stock[i].function))
+        if (!wrap(definition, wrapper_for(kind, i, definition), &types[kind].stock[i].function))
             return false;
     }
     /* The methods' tables serve every interpreter, but each has types of its own. */

@@ -1,4 +1,4 @@
-"""gil.py NAME: one promise of the GIL's policies. Each counts events, and none goes by the clock."""
+"""gil.py NAME: one promise of the GIL's policies. Each counts events, and not time."""
 
 import os
 import signal
