@@ -7,6 +7,6 @@ test-all: test-python-all
 test-python: $(LIBRARY) build/pythread $(VENV_READY)
 	$(PYTEST) python_tests/package
 
-# Every suite on every interpreter and under every policy, five times as long.
+# Every suite on every interpreter and under every policy, and longer where threads run in parallel.
 test-python-all: $(LIBRARY) build/pythread $(VENV_READY)
 	$(PYTEST) python_tests/package --all-interpreters

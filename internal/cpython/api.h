@@ -47,6 +47,7 @@ typedef struct _object PyObject;
     FUNCTION(PyObject_SetAttrString, "", int, PyObject *, const char *, PyObject *)                \
     FUNCTION(PyThreadState_Clear, "", void, void *)                                                \
     FUNCTION(PyThreadState_DeleteCurrent, "", void, void)                                          \
+    FUNCTION(PyThreadState_GetDict, "", PyObject *, void)                                          \
     FUNCTION(PyThreadState_New, "", void *, void *)                                                \
     FUNCTION(PyTuple_GetItem, "", PyObject *, PyObject *, intptr_t)                                \
     FUNCTION(PyTuple_Size, "", intptr_t, PyObject *)                                               \

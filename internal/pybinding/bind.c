@@ -126,6 +126,7 @@ int pythread_py_bind(PyObject *module, void *const *addresses, size_t header_siz
         PY_METHOD("reacquire", ", acquire, state", py_reacquire, PY_TUPLE, ""),
         PY_METHOD("set_give_way", ", function", py_set_give_way, PY_TUPLE, ""),
         PY_METHOD("start_thread", ", call, stack_size, running", py_start_thread, PY_TUPLE, ""),
+        PY_METHOD("thread_state_dict", "", py_thread_state_dict, PY_NO_ARGUMENTS, ""),
         {0},
     };
 

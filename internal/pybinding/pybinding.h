@@ -124,6 +124,7 @@ int py_require(const py_kind *kind, PyObject *object);
 PyObject *py_reinit(PyObject *self, PyObject *unused);
 PyObject *py_reacquire(PyObject *module, PyObject *args);
 PyObject *py_start_thread(PyObject *module, PyObject *args);
+PyObject *py_thread_state_dict(PyObject *module, PyObject *unused);
 PyObject *py_set_give_way(PyObject *module, PyObject *args);
 PyObject *py_monotonic(PyObject *module, PyObject *unused);
 

@@ -69,3 +69,8 @@ PyObject *py_start_thread(PY_UNUSED(module), PyObject *args) {
         return py_raise(py.PyExc_RuntimeError, "can't start new thread");
     return py.Py_BuildValue("k", ident);
 }
+
+PyObject *py_thread_state_dict(PY_UNUSED(module), PY_UNUSED(unused)) {
+    PyObject *dictionary = py.PyThreadState_GetDict();
+    return dictionary ? py_share(dictionary) : py.PyErr_NoMemory();
+}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import _thread
 import builtins
 import ctypes
+import sys
 
 _LIBRARYS_LEAST_STACK_SIZE = 32 << 10
 
@@ -18,6 +19,9 @@ def _interpreter_from(function: str) -> object:
 IS_MAIN = _interpreter_from("PyInterpreterState_Get") == _interpreter_from(
     "PyInterpreterState_Main"
 )
+
+# At its end. Later versions stop the threads, as the main interpreter does.
+ABORTS_WITH_THREADS_LEFT = not IS_MAIN and sys.version_info < (3, 14)
 
 
 def allows_threads() -> bool:

@@ -7,7 +7,6 @@ looks them up, and comes here only on a thread's first use of an instance.
 
 from __future__ import annotations
 
-import _thread
 from _weakref import ref
 
 from . import _native
@@ -23,8 +22,6 @@ class _Tenant:
     """A thread that has attributes somewhere, and takes them along when it ends."""
 
     key = _native.Key()
-    # A key has no destructor, so the interpreter's thread state owns each tenant.
-    owner = _thread._local()
 
     def __init__(self) -> None:
         self.token = object()
@@ -33,9 +30,9 @@ class _Tenant:
     @classmethod
     def calling(cls) -> _Tenant:
         """Return the calling thread, with its token under the key."""
-        tenant: _Tenant | None = getattr(cls.owner, "tenant", None)
-        if tenant is None:
-            tenant = cls.owner.tenant = cls()
+        # A key has no destructor, so the interpreter's thread state owns each tenant.
+        owner = _native.thread_state_dict()
+        tenant: _Tenant = owner.get(cls) or owner.setdefault(cls, cls())
         cls.key.set(tenant.token)
         return tenant
 

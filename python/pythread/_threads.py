@@ -30,9 +30,9 @@ _c.PyThread_get_stacksize.restype = ctypes.c_size_t
 _starts = RWLock()
 _exiting_thread: int | None = None
 
-# A subinterpreter that ends with a thread left aborts the process, so there each thread holds this
-# for reading, and the exit waits for that too.
-_running = None if _interpreter.IS_MAIN else WriteLock()
+# Where a subinterpreter cannot end with a thread left, each thread holds this for reading, and the
+# exit waits for that too.
+_running = WriteLock() if _interpreter.ABORTS_WITH_THREADS_LEFT else None
 
 # The main interpreter's is the library's own setting.
 _subinterpreter_stack_size = 0
@@ -86,7 +86,7 @@ def start_new_thread(
 def _too_late() -> bool:
     if _exiting_thread is None:
         return sys.is_finalizing()
-    return sys.is_finalizing() or _exiting_thread != get_ident() or not _interpreter.IS_MAIN
+    return sys.is_finalizing() or _exiting_thread != get_ident() or _running is not None
 
 
 def exit() -> NoReturn:

@@ -7,7 +7,8 @@ from children import SUPPORTED, named
 def pytest_configure(config):
     config.addinivalue_line(
         "markers",
-        "pythons(*names, since): the short form's interpreters, and the oldest of the long form",
+        "pythons(*names, since, more): the short form's interpreters. The long form has all "
+        "from the version since on, or else these and more",
     )
 
 
@@ -16,7 +17,10 @@ def pytest_generate_tests(metafunc):
     if marker:
         long_form = metafunc.config.getoption("--all-interpreters")
         since = marker.kwargs.get("since", ())
-        chosen = SUPPORTED if long_form else named(*marker.args)
+        chosen = named(*marker.args)
+        if long_form:
+            more = marker.kwargs.get("more")
+            chosen = named(*marker.args, *more) if more else SUPPORTED
         chosen = [each for each in chosen if each.version >= since]
         metafunc.parametrize("python", [each.path for each in chosen], ids=map(str, chosen))
 

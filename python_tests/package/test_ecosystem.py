@@ -1,4 +1,4 @@
-"""Real libraries under install(). Each program runs with the call before its imports, and after."""
+"""Real libraries under install()."""
 
 import textwrap
 
@@ -6,13 +6,14 @@ import pypi
 import pytest
 from children import ROOT, output_of, run
 
+# Upper bounds, so that an older Python gets the last release that supports it.
 REQUIREMENTS = (
-    *("billiard==4.3.2", "dill==0.4.1", "eventlet==0.41.4", "freezegun==1.5.5"),
-    *("gevent==26.9.0", "multiprocess==0.70.19", "trio==0.35.0"),
+    *("billiard<=4.3.2", "dill<=0.4.1", "eventlet<=0.41.4", "freezegun<=1.5.5"),
+    *("gevent<=26.9.0", "multiprocess<=0.70.19", "trio<=0.35.0"),
 )
 
 pytestmark = [
-    pytest.mark.pythons("3.14"),
+    pytest.mark.pythons("3.14", more=("3.9", "3.12")),
     pytest.mark.timeout(pypi.TIMEOUT_SECONDS + 120, method="thread"),
 ]
 either_order = pytest.mark.parametrize("first", [True, False], ids=["first", "after_imports"])
@@ -150,3 +151,13 @@ def test_install_after_a_green_patch_warns_and_changes_nothing(output):
     body = "print(pythread.is_installed(), threading.Condition.__module__)"
     warning, state = output(imports, body, first=False).splitlines()
     assert ("does nothing" in warning, state) == (True, "False threading")
+
+
+def test_a_local_belongs_to_the_real_thread_whatever_was_patched_first(output):
+    body = """
+        data = pythread.local()
+        data.value = "shared"
+        print(gevent.spawn(lambda: (pythread.local(), data.value)[1]).get(), data.value)
+    """
+    imports = f"{GREEN['gevent']}; import warnings; warnings.simplefilter('ignore')"
+    assert output(imports, body, first=False) == "shared shared"

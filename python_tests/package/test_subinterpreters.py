@@ -6,7 +6,7 @@ import pytest
 from children import output_of, run_code
 
 # Before 3.13, ctypes does not load in a subinterpreter that has its own GIL.
-pytestmark = pytest.mark.pythons("3.14", "3.14t", since=(3, 13))
+pytestmark = pytest.mark.pythons("3.13", "3.14", since=(3, 13))
 
 PRELUDE = """
 import _interpreters, textwrap, threading, pythread
@@ -56,20 +56,30 @@ def test_several_import_and_use_it_at_once(python):
     output(python, code)
 
 
-def test_a_thread_runs_in_the_interpreter_that_started_it_and_the_end_waits(python):
+def test_a_thread_runs_in_the_interpreter_that_started_it(python):
     code = """
         run('''
+            seen, done = [], pythread.Event()
+            report = lambda: (seen.append(_interpreters.get_current()), done.set())
+            pythread.start_new_thread(report, ())
+            done.wait()
+            print(seen == [_interpreters.get_current()] != [_interpreters.get_main()])
+        ''')
+    """
+    assert output(python, code) == "True"
+
+
+def test_the_end_stops_a_thread_or_else_waits_for_it(python, interpreter):
+    stops = interpreter.version >= (3, 14)
+    code = f"""
+        run('''
             import time
-
-            def report(starter):
-                time.sleep(0.1)
-                print(_interpreters.get_current()[0] == starter != 0, flush=True)
-
-            pythread.start_new_thread(report, (_interpreters.get_current()[0],))
+            nap = lambda: (time.sleep({1000 if stops else 0.1}), print("woke", flush=True))
+            pythread.start_new_thread(nap, ())
         ''')
         print("ended")
     """
-    assert output(python, code).split() == ["True", "ended"]
+    assert output(python, code).split() == (["ended"] if stops else ["woke", "ended"])
 
 
 def test_settings_belong_to_one_interpreter(python):

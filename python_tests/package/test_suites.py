@@ -64,6 +64,8 @@ def pytest_generate_tests(metafunc):
 
 @pytest.fixture(scope="module")
 def children(request):
+    long_form = request.config.getoption("--all-interpreters")
+
     def start(python, suite, way):
         launcher = [ROOT / "build/pythread", "run", "--"]
         if way != UNDER_THE_TOOL:
@@ -74,7 +76,7 @@ def children(request):
             cwd=SUITES,
             timeout=LONGEST_SECONDS,
             PYTHONPATH=ROOT / "python",
-            PYTHREAD_TEST_EFFORT=5 if request.config.getoption("--all-interpreters") else 1,
+            PYTHREAD_TEST_EFFORT=5 if long_form and python.free_threaded else 1,
         )
 
     chosen = [item for item in request.session.items if "children" in item.fixturenames]
