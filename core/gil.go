@@ -64,8 +64,13 @@ type tenure struct {
 	computes bool
 	// retakes counts how often it came back for the GIL while others waited.
 	retakes uint32
-	// askedAt is when it was last asked to let go, or 0.
-	askedAt                        int64
+	// askedAt is when it was first asked to let go, or 0.
+	askedAt int64
+	// unheard is whether the heir's request has come to nothing, so that every waiter must ask. Up
+	// to 3.12 a request reaches only a holder in the same subinterpreter. And a thread finds out
+	// that the interpreter is shutting down only by asking.
+	unheard bool
+
 	start, droppedAt, chargedUntil int64
 }
 
@@ -124,7 +129,8 @@ func (g *GIL) Taken(t *GILThread, interval int64) {
 	} else if g.Waiters != 0 {
 		g.tenure.retakes++
 	}
-	g.tenure.askedAt, t.stopped, t.dropped = 0, false, 0
+	g.tenure.askedAt, g.tenure.unheard = 0, false
+	t.stopped, t.dropped = false, 0
 	if g.Waiters != 0 {
 		g.move(gilHeld)
 		g.checkHeirsAlarm(interval)
@@ -184,8 +190,8 @@ func (t *GILThread) Yields() {
 
 // Unlocking ends a thread's business at the GIL. It returns the argument for [WakeGILWaiter].
 //
-// A waiter that gets here has been turned away by the interpreter: that is shutting down, or has
-// switched its GIL off.
+// A waiter that gets here is not going to take the GIL. The interpreter is shutting down or has
+// switched its GIL off, or the thread wanted only the mutex.
 func (g *GIL) Unlocking(t *GILThread) uintptr {
 	g.forgetParent()
 	if t.waiting() {
@@ -193,6 +199,9 @@ func (g *GIL) Unlocking(t *GILThread) uintptr {
 		g.reserved = false
 		if g.Waiters != 0 {
 			g.rouse(g.heir())
+		}
+		if t.wait.askedAt != 0 && g.tenure.askedAt != 0 {
+			g.haveAllAsk()
 		}
 	}
 	return g.takeWake()
@@ -229,6 +238,22 @@ func (g *GIL) rouse(t *GILThread) {
 	if address := t.place.decide(granted); address != 0 {
 		wakeWaiter(g.toWake)
 		g.toWake = address
+	}
+}
+
+func (g *GIL) haveAllAsk() {
+	if !g.tenure.unheard {
+		g.tenure.unheard = true
+		g.rouseAll(&g.brief)
+		g.rouseAll(&g.computing)
+	}
+}
+
+func (g *GIL) rouseAll(queue *line) {
+	address := queue.first
+	for range queue.length.Load() {
+		g.rouse(gilThreadAt(address))
+		address = waiterAt(address).next
 	}
 }
 

@@ -1,6 +1,9 @@
 package core
 
-import "libpythread/internal/ccall"
+import (
+	"libpythread/internal/ccall"
+	"libpythread/internal/futex"
+)
 
 // The times that order the waiters of a GIL, in nanoseconds.
 const (
@@ -74,17 +77,23 @@ func (g *GIL) mayTake(t *GILThread) bool {
 	return t == g.heir() || !t.wait.computes && !g.onlyForHeir()
 }
 
-// askTime returns when the heir is to ask the holder to let go.
-func (g *GIL) askTime(heir *GILThread, interval int64) int64 {
+// askTime returns when a waiter is to ask the holder to let go.
+func (g *GIL) askTime(t *GILThread, interval int64) int64 {
 	holder := &g.tenure
 	switch {
+	case holder.unheard && t.wait.askedAt == 0:
+		return holder.askedAt
+	case holder.unheard:
+		return t.wait.askedAt + interval
+	case t != g.heir():
+		return futex.Never
 	case holder.askedAt != 0:
-		return holder.askedAt + interval // the interpreter can lose a request
+		return holder.askedAt + interval
 	case !activeGILPolicy().favoursBrief || interval > usualInterval:
-		return max(holder.start, heir.wait.since) + interval
-	case heir.wait.computes && holder.computes:
+		return max(holder.start, t.wait.since) + interval
+	case t.wait.computes && holder.computes:
 		return g.turn.end
-	case heir.wait.computes:
+	case t.wait.computes:
 		return holder.start + interval
 	case !holder.computes:
 		return holder.start + min(briefHold, interval)

@@ -15,7 +15,8 @@ const (
 	GILTake GILStep = iota
 	// GILAsk means that it must ask the holder to let go.
 	GILAsk
-	// GILComeBack means that it would ask, but the interpreter would not pass the request on.
+	// GILComeBack means that it must return to the interpreter first, because a request would not
+	// be passed on, or because it may not want the GIL at all.
 	GILComeBack
 	// GILPause means that it must give up the mutex, call Pause, and take the mutex again.
 	GILPause
@@ -28,6 +29,8 @@ type GILView struct {
 	Held     bool
 	// CanAsk is whether a request would reach the holder.
 	CanAsk bool
+	// Barred is whether the thread has only been stopped by Bars. It may have wanted just the mutex.
+	Barred bool
 }
 
 // The times of a wait for the GIL, in nanoseconds.
@@ -58,7 +61,9 @@ const (
 
 // gilWait is one wait for a GIL. Other threads read it under the mutex, all but the last field.
 type gilWait struct {
-	since    int64
+	since int64
+	// askedAt is when the waiter last asked a holder to let go, or 0.
+	askedAt  int64
 	computes bool
 	pause    gilPause
 	// core is where the waiter last ran.
@@ -86,8 +91,7 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 	g.syncMoves(view.Held)
 	t.wait.core = osthread.CurrentCore()
 
-	isHeir := t == g.heir()
-	if isHeir && now >= g.patienceEnd(t) {
+	if t == g.heir() && now >= g.patienceEnd(t) {
 		g.reserved = true
 	}
 	switch {
@@ -97,17 +101,28 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 		}
 		g.beginPause(t, polling, now+grace)
 		t.wait.forGrace = true
-	case view.Held && isHeir && now >= g.askTime(t, view.Interval):
+	case view.Held && view.Barred:
+		return GILComeBack
+	case view.Held && now >= g.askTime(t, view.Interval):
 		if !view.CanAsk {
 			return GILComeBack
 		}
-		g.reserved, g.tenure.askedAt, t.wait.polledInVain = true, now, false
+		g.noteRequest(t, now)
 		return GILAsk
 	default:
 		g.choosePause(t, view, now)
 	}
 	t.wait.wake = g.takeWake()
 	return GILPause
+}
+
+func (g *GIL) noteRequest(t *GILThread, now int64) {
+	if g.tenure.askedAt == 0 {
+		g.tenure.askedAt = now
+	} else {
+		g.haveAllAsk()
+	}
+	g.reserved, t.wait.askedAt, t.wait.polledInVain = true, now, false
 }
 
 // syncMoves catches up with the takes and drops that went by while nobody waited.
@@ -130,7 +145,7 @@ func (g *GIL) inGrace(t *GILThread, now int64) bool {
 func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 	heir, alarm := g.heir(), now+usualInterval
 	switch {
-	case t == heir:
+	case view.Held && (t == heir || g.tenure.unheard):
 		alarm = min(alarm, g.askTime(t, view.Interval))
 	case t.wait.computes && g.computing.first != ccall.Address(t):
 		alarm = now + distantAlarm
@@ -161,7 +176,7 @@ func (g *GIL) pollPays(t *GILThread, held bool, now int64) bool {
 		return false
 	}
 	// The thread whose drop the waiter would poll for, and how many brief waiters come before.
-	core, staysLong := g.tenure.core, g.tenure.longBy(now) && g.tenure.askedAt == 0
+	core, staysLong := g.tenure.core, g.tenure.unheard || g.tenure.longBy(now) && g.tenure.askedAt == 0
 	briefAhead := g.brief.length.Load()
 	if heir := g.heir(); !held {
 		core, staysLong = heir.wait.core, heir.wait.computes

@@ -17,12 +17,15 @@ type limit struct {
 	signalsBefore uint32
 }
 
-// signalsHandled counts the signal handlers that have told of themselves. The kernel tells only a
-// sleeping thread of a signal, so this is how a wait hears of one that came while it was awake.
-var signalsHandled atomics.Uint32
+// signalCounts count, by threadSlot, the signal handlers that have told of themselves. The kernel
+// tells only a sleeping thread of a signal, so this is how a wait hears of one that came while it
+// was awake. Threads that share a slot may hear of each other's, and then only look once more.
+var signalCounts [1 << threadSlotBits]atomics.Uint32
 
-// SignalHandled ends the interruptible waits that are awake just now. It is for a signal handler.
-func SignalHandled() { signalsHandled.Add(1) }
+func signalsHandled() uint32 { return signalCounts[threadSlot()].Load() }
+
+// SignalHandled ends the calling thread's interruptible wait. It is for a signal handler.
+func SignalHandled() { signalCounts[threadSlot()].Add(1) }
 
 func unlimited() limit { return limit{deadline: futex.Never} }
 
@@ -37,7 +40,7 @@ func limitAfter(timeout int64, interruptible bool) limit {
 	if !interruptible {
 		return limit{deadline: deadline}
 	}
-	return limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled.Load()}
+	return limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled()}
 }
 
 // within returns the limit with its deadline at most some nanoseconds away.
@@ -51,7 +54,7 @@ func (l limit) expired() bool { return l.deadline != futex.Never && futex.Now() 
 
 // sleep waits on a futex word. The status is OK unless the limit ends the wait.
 func (l limit) sleep(address uintptr, expected uint32) (status Status, slept bool) {
-	if l.interruptible && signalsHandled.Load() != l.signalsBefore {
+	if l.interruptible && signalsHandled() != l.signalsBefore {
 		return Interrupted, false
 	}
 	switch futex.Wait(address, expected, l.deadline, l.interruptible) {

@@ -35,7 +35,7 @@ func (s *PosixSemaphore) Post() {
 // Wait takes a permit for the thread. It returns OK, TimedOut or Interrupted. deadline is a time of
 // the monotonic clock, in nanoseconds.
 func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
-	l := limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled.Load()}
+	l := limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled()}
 	t.Blocks()
 	if s.Try() {
 		return OK

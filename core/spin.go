@@ -33,9 +33,15 @@ type spinHistory struct {
 	_           [48]byte // a cache line each
 }
 
-const spinHistoryBits = 8
+const threadSlotBits = 8
 
-var spinHistories [1 << spinHistoryBits]spinHistory
+// threadSlot hashes the calling thread to a place in a table.
+func threadSlot() uint64 {
+	const goldenRatio = 0x9e3779b97f4a7c15
+	return osthread.Ident() * goldenRatio >> (64 - threadSlotBits)
+}
+
+var spinHistories [1 << threadSlotBits]spinHistory
 
 // spinner bounds one spell of polling.
 type spinner struct {
@@ -44,8 +50,7 @@ type spinner struct {
 }
 
 func ownSpinHistory() *spinHistory {
-	const goldenRatio = 0x9e3779b97f4a7c15
-	history := &spinHistories[osthread.Ident()*goldenRatio>>(64-spinHistoryBits)]
+	history := &spinHistories[threadSlot()]
 	sanitizer.HideValue(history)
 	return history
 }

@@ -36,6 +36,8 @@ type pythonThread struct {
 	in   *interpreter
 	// doomed is whether the interpreter turns the thread away when it would ask or take.
 	doomed bool
+	// foreign is whether it is of another subinterpreter, whose requests the holder cannot hear.
+	foreign bool
 }
 
 func newInterpreter() *interpreter { return interleave.New[interpreter]("interpreter") }
@@ -71,10 +73,10 @@ func (t *pythonThread) unlock() {
 	core.WakeGILWaiter(waiter)
 }
 
-func (t *pythonThread) awaitStep(inTimedWait bool) core.GILStep {
+func (t *pythonThread) awaitStep(barred bool) core.GILStep {
 	in := t.in
 	for switches := in.switches; ; in.lock() {
-		view := core.GILView{Interval: switchInterval, Held: in.held, CanAsk: inTimedWait && in.switches == switches}
+		view := core.GILView{Interval: switchInterval, Held: in.held, CanAsk: in.switches == switches, Barred: barred}
 		if step := in.schedule.Look(&t.GILThread, view); step != core.GILPause {
 			return step
 		}
@@ -88,17 +90,19 @@ func (t *pythonThread) take() bool {
 	in := t.in
 	in.lock()
 	if in.schedule.Waiters != 0 && !in.held && in.schedule.Bars(&t.GILThread) {
-		t.awaitStep(false)
+		t.awaitStep(true)
 	}
 	for in.held {
-		if t.awaitStep(true) != core.GILAsk {
+		if t.awaitStep(false) != core.GILAsk {
 			continue
 		}
 		if t.doomed {
 			break
 		}
-		in.request.Store(1)
-		futex.Wake(ccall.Address(&in.request), 1)
+		if !t.foreign {
+			in.request.Store(1)
+			futex.Wake(ccall.Address(&in.request), 1)
+		}
 	}
 	if t.doomed {
 		t.unlock()

@@ -101,6 +101,19 @@ func exploreComputing(t *testing.T) {
 		in.expectNothingLeft()
 	})
 
+	explore(t, "the holder cannot hear the heir", bounds(1, 0), func() {
+		in, left := newInterpreter(), new(counter)
+		left.Set(1)
+		a, b := in.thread("A"), in.thread("B")
+		a.take()
+		b.foreign = true
+		in.runWithTimers(
+			sleeping.start("B", b.visit(1)),
+			sleeping.start("C", visits(in.thread("C"), 1, left)),
+			interleave.Start("A", computes(a, left)))
+		in.expectNothingLeft()
+	})
+
 	explore(t, "two visitors get past a computing thread", bounds(1, 0), func() {
 		in, left := newInterpreter(), new(counter)
 		left.Set(2)

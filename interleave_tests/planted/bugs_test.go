@@ -126,13 +126,18 @@ var bugs = []bug{
 		caughtBy: "TestGIL/responsive", as: "order",
 	},
 	{
+		name: "only the heir ever asks for the GIL", file: "gil_wait.go",
+		right: "\t\tg.haveAllAsk()\n", wrong: "",
+		caughtBy: "TestGIL/fifo/the_holder_cannot_hear", as: "starvation",
+	},
+	{
 		name: "a child waits for its parent's threads to take the GIL", file: "gil.go",
 		right: "if g.generation == generation {", wrong: "if g.Waiters != 0 {",
 		caughtBy: "TestGIL/fifo/a_fork", as: lostWakeUp,
 	},
 	{
 		name: "a wait forgets a signal that came while it polled", file: "limit.go",
-		right: "signalsHandled.Add(1)", wrong: "",
+		right: "signalCounts[threadSlot()].Add(1)", wrong: "",
 		caughtBy: "TestPosixSemaphore/a_signal", as: lostWakeUp,
 	},
 }

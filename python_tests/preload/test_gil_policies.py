@@ -34,6 +34,15 @@ def test_subinterpreters_with_their_own_gils(python):
     assert (result.stdout, result.stderr) == ("done\n" * 4, "")
 
 
+SHARING = [each for each in WITH_GIL if (3, 9) <= each.version < (3, 13)]
+
+
+@each_policy
+@for_each(SHARING, "no CPython before 3.13 was found")
+def test_a_subinterpreter_that_shares_the_gil_blocks_nobodys_request(python, policy):
+    assert run(python, "shared_gil.py", env=beneath(PYTHREAD_GIL=policy)).stderr == ""
+
+
 def activating(**variables):
     return environment(PYTHONPATH=str(PACKAGE), PYTHREAD_LIBRARY=str(LIBRARY), **variables)
 

@@ -30,6 +30,7 @@ struct interpreters_gil {
     pthread_cond_t dropped;
     pthread_mutex_t mutex;
     pthread_cond_t taken;
+    pthread_mutex_t taken_mutex;
 };
 
 /* A GIL that has been adopted. An entry is never freed, because a thread may keep its address. */
@@ -111,14 +112,14 @@ static int lock_mutex(pthread_mutex_t *mutex) {
 }
 
 /* Waits, with the mutex, until the core has a step for the interpreter to take. */
-static int await_step(struct gil *gil, bool in_timed_wait) {
+static int await_step(struct gil *gil, bool barred) {
     struct interpreters_gil *real = gil->real;
     gil_thread *thread = &this_thread.scheduled;
     unsigned long switches = real->switches;
-    note_waiting(gil);
     for (;;) {
-        bool can_ask = in_timed_wait && real->switches == switches;
-        int step = go_gil_look(&gil->schedule, thread, interval_of(gil), real->held, can_ask);
+        bool can_ask = real->switches == switches;
+        int step =
+            go_gil_look(&gil->schedule, thread, interval_of(gil), real->held, can_ask, barred);
         if (step != GIL_PAUSE)
             return step;
         pthread_mutex_unlock(&real->mutex);
@@ -132,10 +133,10 @@ static int our_lock(pthread_mutex_t *mutex) {
     if (!gil || !gil->scheduled)
         return pthread_mutex_lock(mutex);
     int error = lock_mutex(mutex);
-    /* Only a thread that comes to take the GIL can find it free. */
+    /* A thread that comes to drop the GIL does not find it free. */
     if (!error && gil->schedule.waiters && !gil->real->held &&
         go_gil_bars(&gil->schedule, &this_thread.scheduled))
-        await_step(gil, false);
+        await_step(gil, true);
     return error;
 }
 
@@ -151,7 +152,6 @@ static int our_unlock(pthread_mutex_t *mutex) {
 }
 
 static int wait_as_stock(struct gil *gil, struct timespec until) {
-    note_waiting(gil);
     if (jittered && gil->real->interval > SHORTEST_INTERVAL) {
         const int64_t second = 1000000000;
         int64_t early = (gil->real->interval - SHORTEST_INTERVAL) * 1000;
@@ -164,11 +164,12 @@ static int wait_as_stock(struct gil *gil, struct timespec until) {
 static int our_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
                          const struct timespec *until) {
     struct gil *gil = GIL_WITH(dropped, cond);
-    if (!gil)
+    if (!gil || mutex != &gil->real->mutex)
         return pthread_cond_timedwait(cond, mutex, until);
+    note_waiting(gil);
     int result;
     if (gil->scheduled)
-        result = await_step(gil, true) == GIL_ASK ? ETIMEDOUT : 0;
+        result = await_step(gil, false) == GIL_ASK ? ETIMEDOUT : 0;
     else
         result = wait_as_stock(gil, *until);
     if (result == ETIMEDOUT)
@@ -178,11 +179,11 @@ static int our_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
 
 static int our_wait(pthread_cond_t *cond, pthread_mutex_t *mutex) {
     struct gil *gil = GIL_WITH(taken, cond);
-    if (gil && gil->scheduled)
-        return 0; /* this wait keeps the thread from taking the GIL back, and so does our_lock */
-    if (gil)
-        note_waiting(gil);
-    return pthread_cond_wait(cond, mutex);
+    if (!gil || mutex != &gil->real->taken_mutex)
+        return pthread_cond_wait(cond, mutex);
+    note_waiting(gil);
+    /* This wait keeps the thread from taking the GIL straight back, and so does our_lock. */
+    return gil->scheduled ? 0 : pthread_cond_wait(cond, mutex);
 }
 
 static int our_signal(pthread_cond_t *cond) {
@@ -201,7 +202,9 @@ static int our_signal(pthread_cond_t *cond) {
             go_gil_taken(&gil->schedule, &this_thread.scheduled, interval_of(gil));
         note_taken(gil);
     }
-    return gil && gil->scheduled ? 0 : pthread_cond_signal(cond);
+    /* Always, because a subinterpreter's GIL is freed unannounced, and this may be its successor.
+     */
+    return pthread_cond_signal(cond);
 }
 
 static int our_destroy(pthread_cond_t *cond) {

@@ -51,8 +51,10 @@ func go_gil_bars(gil *C.gil_schedule, thread *C.gil_thread) C.bool {
 }
 
 //export go_gil_look
-func go_gil_look(gil *C.gil_schedule, thread *C.gil_thread, interval C.int64_t, held, canAsk C.bool) C.int {
-	view := core.GILView{Interval: int64(interval), Held: bool(held), CanAsk: bool(canAsk)}
+func go_gil_look(gil *C.gil_schedule, thread *C.gil_thread, interval C.int64_t,
+	held, canAsk, barred C.bool,
+) C.int {
+	view := core.GILView{Interval: int64(interval), Held: bool(held), CanAsk: bool(canAsk), Barred: bool(barred)}
 	return C.int(scheduleOf(gil).Look(threadOf(thread), view))
 }
 
