@@ -27,8 +27,8 @@ print(json.dumps(dict(Version=platform.python_version(), Hex=sys.hexversion, Lib
                       Include=sysconfig.get_path("include"), Home=sys.base_prefix)))
 `
 
-// forEachCPython runs a test, in parallel, for each CPython from 3.8 whose headers are installed.
-func forEachCPython(t *testing.T, test func(*testing.T, cpython)) {
+// forEachCPython runs a test, in parallel, for each CPython from 3.8 that has what it needs.
+func forEachCPython(t *testing.T, has func(cpython) bool, test func(*testing.T, cpython)) {
 	t.Parallel()
 	found := 0
 	finder := project.Python(project.Path("python_tests", "interpreters.py"))
@@ -36,7 +36,7 @@ func forEachCPython(t *testing.T, test func(*testing.T, cpython)) {
 		var python cpython
 		description := project.Command(path, "-I", "-c", describeCPython).Run(t)
 		require.NoError(t, json.Unmarshal([]byte(description), &python))
-		if _, err := os.Stat(python.header()); err == nil {
+		if has(python) {
 			found++
 			t.Run(python.Version, func(t *testing.T) {
 				t.Parallel()
@@ -45,18 +45,25 @@ func forEachCPython(t *testing.T, test func(*testing.T, cpython)) {
 		}
 	}
 	if found == 0 {
-		project.Skip(t, "no CPython has its headers installed")
+		project.Skip(t, "no CPython has its headers and library installed; on Debian: apt-get install python3-dev")
 	}
 }
 
 func (p cpython) header() string { return filepath.Join(p.Include, "Python.h") }
 
-// linkFlags skips the test if there is no shared libpython.
-func (p cpython) linkFlags(t *testing.T) []string {
-	if _, err := os.Stat(p.Library); err != nil || filepath.Ext(p.Library) == ".a" {
-		project.Skip(t, "CPython "+p.Version+" has no shared library")
-	}
-	return linkTo(p.Library)
+func (p cpython) hasHeaders() bool {
+	_, err := os.Stat(p.header())
+	return err == nil
+}
+
+func (p cpython) canBeEmbedded() bool {
+	_, err := os.Stat(p.Library)
+	return err == nil && filepath.Ext(p.Library) != ".a" && p.hasHeaders()
+}
+
+// includeFlags adds the folder above, where a Debian Python that was only unpacked has pyconfig.h.
+func (p cpython) includeFlags() []string {
+	return []string{"-I", p.Include, "-idirafter", filepath.Dir(p.Include)}
 }
 
 func linkTo(library string) []string {

@@ -73,11 +73,11 @@ func orders(python cpython) [][]string {
 }
 
 func (p cpython) flags(more ...string) []string {
-	return slices.Concat(strict, []string{"-I", p.Include}, more)
+	return slices.Concat(strict, p.includeFlags(), more)
 }
 
 func TestBesidePythonH(t *testing.T) {
-	forEachCPython(t, func(t *testing.T, python cpython) {
+	forEachCPython(t, cpython.hasHeaders, func(t *testing.T, python cpython) {
 		for _, api := range []string{
 			"-UPy_LIMITED_API",
 			"-DPy_LIMITED_API=3", // has no Py_tss_t at all
@@ -94,13 +94,13 @@ func TestBesidePythonH(t *testing.T) {
 
 // From 3.13 this header declares the joinable threads, so the compiler compares the signatures.
 func TestBesideCPythonsInternalHeader(t *testing.T) {
-	forEachCPython(t, func(t *testing.T, python cpython) {
+	forEachCPython(t, cpython.hasHeaders, func(t *testing.T, python cpython) {
 		internal := filepath.Join(python.Include, "internal", "pycore_pythread.h")
 		if _, err := os.Stat(internal); err != nil {
 			require.Less(t, python.Hex, 0x030c0000, "%v", err)
 			return
 		}
-		flags := []string{"-Wall", "-Werror", "-DPy_BUILD_CORE", "-I", python.Include}
+		flags := append(python.includeFlags(), "-Wall", "-Werror", "-DPy_BUILD_CORE")
 		unit{"c11", []string{python.header(), internal, pythread}, flags}.compile(t, "-fsyntax-only")
 		unit{"c11", []string{pythread, python.header(), internal}, flags}.compile(t, "-fsyntax-only")
 	})
@@ -108,9 +108,9 @@ func TestBesideCPythonsInternalHeader(t *testing.T) {
 
 func TestAProgramWithBothAgreesWithCPython(t *testing.T) {
 	ours := linkTo(project.Library())
-	forEachCPython(t, func(t *testing.T, python cpython) {
-		theirs := python.linkFlags(t)
-		alone := unit{"c11", []string{python.header()}, []string{"-I", python.Include}}
+	forEachCPython(t, cpython.canBeEmbedded, func(t *testing.T, python cpython) {
+		theirs := linkTo(python.Library)
+		alone := unit{"c11", []string{python.header()}, python.includeFlags()}
 		facts := alone.run(t, python.Home, theirs)
 		require.Contains(t, facts, "key: size")
 
