@@ -3,7 +3,7 @@
 # make test       every quick suite
 # make install    under PREFIX, and DESTDIR if it is set
 #
-# The files in mk/ hold one area's targets each. docs/development.md lists the main ones.
+# The files in mk/ hold one area's targets each. CONTRIBUTING.md lists the main ones.
 
 GO ?= go
 PYTHON ?= python3
@@ -49,7 +49,7 @@ test-all: test
 
 # Prints the Debian packages that make test needs.
 test-packages:
-	@echo binutils cmake g++ gdb git libpython3-dev pkg-config python3 valgrind
+	@echo binutils cmake g++ gdb git libpython3-dev pkg-config python3-venv valgrind
 
 clean:
 	rm -rf build dist

@@ -41,7 +41,9 @@ static void print_shared_facts(void) {
 #ifdef LIBPYTHREAD_PYTHREAD_H
 static void release(void *lock) {
     PyThread_release_lock((PyThread_type_lock)lock);
+#ifndef Py_PYTHON_H /* which deprecates it from 3.14 */
     PyThread_exit_thread();
+#endif
 }
 
 static void use_pythread_h(void) {
