@@ -1,19 +1,16 @@
 """Takes one sample of a Python workload, and prints wall and CPU nanoseconds per operation.
 
-python_workloads.py program NAME           on whatever backend the interpreter has
-python_workloads.py primitive NAME MODULE  from threading, pythread or pythread.capi
+python_workloads.py NAME
 """
 
 from __future__ import annotations
 
-import importlib
 import queue
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
 
 
 def check(holds: bool, what: str) -> None:
@@ -49,48 +46,11 @@ def pipeline(capacity: int, items: int) -> int:
 
 
 PROGRAMS: dict[str, Callable[[], int]] = {"pipeline": partial(pipeline, 100, 40_000)}
-ROUNDS = 100_000
 
 
-def pairs(lock: Any) -> int:
-    acquire, release = lock.acquire, lock.release
-    for _ in range(ROUNDS):
-        acquire()
-        release()
-    check(acquire(False), "the lock was left held")
-    return ROUNDS
-
-
-def raw_pairs(capi: Any) -> int:
-    lock = capi.PyThread_allocate_lock()
-    acquire, release = capi.PyThread_acquire_lock, capi.PyThread_release_lock
-    for _ in range(ROUNDS):
-        acquire(lock, 1)
-        release(lock)
-    check(acquire(lock, 0), "the lock was left held")
-    return ROUNDS
-
-
-def event_rounds(event: Any) -> int:
-    for _ in range(ROUNDS):
-        event.set()
-        event.wait()
-        event.clear()
-    check(not event.is_set(), "the event was left set")
-    return ROUNDS
-
-
-def primitive(name: str, module_name: str) -> Callable[[], int]:
-    module = importlib.import_module(module_name)
-    if module_name == "pythread.capi":
-        return partial(raw_pairs, module)
-    return partial(event_rounds if name == "Event" else pairs, getattr(module, name)())
-
-
-def main(kind: str, name: str, *module: str) -> None:
-    workload = PROGRAMS[name] if kind == "program" else primitive(name, *module)
+def main(name: str) -> None:
     wall, cpu = time.perf_counter_ns(), time.process_time_ns()
-    operations = workload()
+    operations = PROGRAMS[name]()
     print((time.perf_counter_ns() - wall) / operations, (time.process_time_ns() - cpu) / operations)
 
 

@@ -41,7 +41,7 @@ def cells(setup: Setup) -> Iterator[Cell]:
             commands["fastrlock"] = command(workload, "fastrlock.rlock.FastRLock")
         if row in ("Lock", "RLock"):
             commands["raw ctypes"] = command("raw_pairs", "pythread.capi.PyThread_allocate_lock")
-        yield Cell(row, commands)
+        yield Cell(row, commands, repeats=2 if name in ("RLock", "local") else 1)
 
 
 def targets(rows: Rows) -> Iterator[Target]:

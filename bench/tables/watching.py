@@ -13,7 +13,7 @@ BOUNDS = {"--deadlock": 1.1, "--profile": 1.3}
 
 
 def cells(setup: Setup) -> Iterator[Cell]:
-    stock = [setup.python().path, WORKLOADS, "program", "pipeline"]
+    stock = [setup.python().path, WORKLOADS, "pipeline"]
     commands = {"stock": stock}
     for option in "--deadlock", "--lock-order":
         commands[option] = [TOOL, "run", option, "--", *stock]
