@@ -1,7 +1,7 @@
 """Runs each file of suites/ in each interpreter, in a child with a watchdog.
 
-The children mostly sleep, so a few run at once. The short form has the oldest interpreter,
-the one that most people run, and of the others the suites in which they differ.
+The children mostly sleep, so a few run at once. The short form runs every suite on the
+interpreter that most people use, and on three others the suites in which they differ.
 """
 
 import functools
@@ -27,7 +27,7 @@ OWN = (
     "parallel",
 )
 SHORT_FORM = {
-    "3.9": (*CPYTHONS[:1], *OWN),
+    "3.9": ("cpython_locks", "differential", "interface", "interrupts", "leaks", "threads"),
     "3.14": (*CPYTHONS, *OWN),
     "3.14t": ("cpython_locks", "parallel", "threads", "waiting"),
     "3.15": ("cpython_locks", "differential", "interface"),
@@ -51,8 +51,9 @@ def plan(long_form):
         )
     else:
         jobs = chain(*(product(named(n), suites, ["adaptive"]) for n, suites in SHORT_FORM.items()))
-        others = product(named("3.14"), ["parallel", "threads", "waiting"], [UNDER_THE_TOOL])
-    unique = dict.fromkeys(chain(jobs, others))
+        others = product(named("3.14"), ["threads", "waiting"], [UNDER_THE_TOOL])
+    # CPython's suites sleep the longest, so they start first.
+    unique = sorted(dict.fromkeys(chain(jobs, others)), key=lambda job: job[1] in OWN)
     return [job for job in unique if job[1] in OWN or has_own_tests(job[0])]
 
 
@@ -81,7 +82,7 @@ def children(request):
 
     chosen = [item for item in request.session.items if "children" in item.fixturenames]
     jobs = [item.callspec.params["job"] for item in chosen]
-    pool = ThreadPoolExecutor(3)
+    pool = ThreadPoolExecutor(4)
     yield {job: pool.submit(start, *job) for job in jobs}
     pool.shutdown(cancel_futures=True)
 
