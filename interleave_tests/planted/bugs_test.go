@@ -126,8 +126,8 @@ var bugs = []bug{
 		caughtBy: "TestGIL/responsive", as: "order",
 	},
 	{
-		name: "only the heir ever asks for the GIL", file: "gil_wait.go",
-		right: "\t\tg.haveAllAsk()\n", wrong: "",
+		name: "only the heir ever asks for the GIL", file: "gil_order.go",
+		right: "case holder.unheard && t.wait.askedAt == 0:", wrong: "case t != g.heir():\nreturn futex.Never\ncase false:",
 		caughtBy: "TestGIL/fifo/the_holder_cannot_hear", as: "starvation",
 	},
 	{
