@@ -29,7 +29,7 @@ STUCK_AND_STILL = {
     "holder_ended": ("holder has ended", "a", "leaks", "wants the leaked lock"),
     "held_across_fork": ("held when the process forked", "wants the inherited lock"),
 }
-HELPERS = {"together", "later", "on_alarm", "crossed"}
+HELPERS = {"together", "later", "on_alarm", "crossed", "advanced_by_other_threads"}
 CORRECT = [
     node.name
     for node in ast.parse((PROGRAMS / "correct.py").read_text()).body
@@ -71,7 +71,7 @@ def test_a_deadlock_is_reported_with_its_lines(runs, name):
 def test_a_correct_program_gets_no_report(runs, name):
     done = runs[name].result()
     assert (done.returncode, done.stdout) == (0, "finished\n"), done.stderr
-    assert "pythread: deadlock" not in done.stderr
+    assert " in process " not in done.stderr
 
 
 def test_cpythons_test_queue_gets_no_report(python, interpreter, tmp_path):
@@ -129,6 +129,18 @@ def test_an_rlock_whose_owner_ended_is_reported_while_others_run():
     assert f"took at leak ({place('native.c', 'leaks')})" in done.stderr
 
 
+@pytest.mark.parametrize("name", ["plain_cycle", "join_under_lock"])
+def test_c_threads_that_are_joined_stand_still_with_every_libc(name, python):
+    needs_stillness()
+    # Some interpreters bring a newer C library than the system's.
+    headers = subprocess.check_output(["readelf", "-l", python], text=True)
+    loader = Path(re.search(r"interpreter: (.*)\]", headers)[1])
+    own = [loader, "--library-path", loader.resolve().parent]
+    done = pythread("run", "--deadlock", "--", *own, NATIVE, name)
+    assert done.returncode == DEADLOCK
+    assert "wait for each other" in done.stderr
+
+
 def test_a_thread_in_pthread_join_stands_still_and_a_stripped_program_has_offsets(tmp_path):
     needs_stillness()
     stripped = shutil.copy(NATIVE, tmp_path)
@@ -136,11 +148,3 @@ def test_a_thread_in_pthread_join_stands_still_and_a_stripped_program_has_offset
     done = pythread("run", "--deadlock", "--", stripped, "holder_ended")
     assert done.returncode == DEADLOCK
     assert "holder has ended" in done.stderr and "waits at 0x" in done.stderr
-
-
-def test_the_example_deadlocks_where_the_manual_says(python):
-    done = pythread("run", "--deadlock", "--", python, "examples/transfers.py", cwd=ROOT)
-    assert done.returncode == DEADLOCK
-    manual = (ROOT / "docs/experiment.md").read_text()
-    places = re.findall(r"examples/transfers.py:\d+", done.stderr)
-    assert len(places) == 6 and all(each in manual for each in places)

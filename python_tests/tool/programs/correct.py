@@ -1,9 +1,12 @@
 """Correct programs that look stuck for longer than a report takes. The argument names one."""
 
+import asyncio
+import contextlib
 import multiprocessing
 import os
 import queue
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -141,6 +144,120 @@ def idle_until_ctrl_c():
         a.acquire()
     except KeyboardInterrupt:
         pass
+
+
+def advanced_by_other_threads(first, second):
+    """One thread starts both, and so waits for a lock that it took. Another ends the first."""
+    with a:
+        pass
+    together(lambda: (first(), second()), later(first))
+
+
+def generator_holds_a_lock():
+    def stream():
+        with a:
+            yield
+
+    one, two = stream(), stream()
+    advanced_by_other_threads(lambda: next(one, None), lambda: list(two))
+
+
+def generator_holds_a_lock_in_a_cycle():
+    def stream():
+        a.acquire()
+        try:
+            yield
+        finally:
+            a.release()
+
+    def cross():
+        with b:
+            holds_b.set()
+            started.wait()
+            with a:
+                pass
+
+    def start_and_take_b():
+        holds_b.wait()
+        next(one)
+        started.set()
+        with b:
+            pass
+
+    one, started, holds_b = stream(), threading.Event(), threading.Event()
+    list(stream())
+    together(cross, start_and_take_b, later(one.close))
+
+
+def coroutine_holds_a_lock():
+    async def handle():
+        with a:
+            await asyncio.sleep(0)
+
+    def step(coroutine):
+        with contextlib.suppress(StopIteration):
+            coroutine.send(None)
+
+    one, two = handle(), handle()
+    advanced_by_other_threads(lambda: step(one), lambda: (step(two), step(two)))
+
+
+def context_manager_ends_on_another_thread():
+    @contextlib.contextmanager
+    def guard():
+        with a:
+            yield
+
+    def wait():
+        stack.enter_context(guard())
+        with a:
+            pass
+
+    stack = contextlib.ExitStack()
+    together(wait, later(stack.close))
+
+
+def queued_task_is_cancelled():
+    def outer():
+        inner.append(pool.submit(abs, 1))
+        with contextlib.suppress(BaseException):
+            inner[0].result()
+
+    inner, pool = [], ThreadPoolExecutor(1)
+    pool.submit(outer)
+    later(lambda: inner[0].cancel())()
+
+
+def server_awaits_a_client():
+    listener = socket.create_server(("127.0.0.1", 0))
+    code = f"import socket, time; time.sleep({PAUSE}); socket.create_connection({listener.getsockname()})"
+    # Nothing ties the client to this command, so the server is all that the tool sees.
+    subprocess.run(["sh", "-c", 'env -i "$0" -c "$1" &', sys.executable, code])
+
+    async def serve():
+        connected = asyncio.Event()
+        await asyncio.start_server(lambda *_: connected.set(), sock=listener)
+        await connected.wait()
+
+    threading.Thread(target=queue.Queue().get, daemon=True).start()
+    asyncio.run(serve())
+
+
+def child_waits_to_be_killed():
+    child = multiprocessing.get_context("fork").Process(target=threading.Event().wait)
+    child.start()
+    later(child.kill)()
+
+
+def fork_inside_with():
+    with a:
+        if os.fork() == 0:
+            waiter = threading.Thread(target=a.acquire)
+            waiter.start()
+            later(a.release)()
+            waiter.join()
+            os._exit(0)
+    os.wait()
 
 
 globals()[sys.argv[1]]()

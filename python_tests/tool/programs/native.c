@@ -67,6 +67,24 @@ static void *want_plain(void *unused) {
     return unused;
 }
 
+static PyThread_type_lock pair[2];
+
+static void *cross_plain(void *index) {
+    PyThread_acquire_lock(pair[(size_t)index], 1);
+    pythread_barrier_wait(&both_hold, NULL, PYTHREAD_FOREVER, 0);
+    PyThread_acquire_lock(pair[1 - (size_t)index], 1);
+    return index;
+}
+
+static int plain_cycle(void) {
+    pthread_t threads[2];
+    pair[0] = PyThread_allocate_lock();
+    pair[1] = PyThread_allocate_lock();
+    for (size_t i = 0; i < 2; i++)
+        pthread_create(&threads[i], NULL, cross_plain, (void *)i);
+    return pthread_join(threads[0], NULL);
+}
+
 static void *keep_running(void *unused) {
     while (usleep(50000) == 0) {
     }
@@ -118,6 +136,13 @@ int main(int count, char **words) {
         start(forwards);
         start(backwards);
         keep_running(NULL);
+    }
+    if (!strcmp(what, "plain_cycle"))
+        return plain_cycle();
+    if (!strcmp(what, "join_under_lock")) {
+        made = PyThread_allocate_lock();
+        PyThread_acquire_lock(made, 1);
+        return pthread_join(start(want_plain), NULL);
     }
     if (!strcmp(what, "owner_ended")) {
         pthread_join(start(leak), NULL);
