@@ -17,12 +17,8 @@ func (p *Python) FrameOf(coroutine uintptr) Frame {
 	if p.Minor < 11 {
 		return Frame(p.Word(coroutine + p.Header))
 	}
-	// The object ends in its frame. Its class's size counts up to there, or up to the frame's variables.
-	end := coroutine + p.instanceSize(p.TypeOf(coroutine))
-	if p.Minor >= 14 {
-		return Frame(end - p.frame.locals)
-	}
-	return Frame(end)
+	// The object ends in its frame, and its class's size counts up to that frame's variables.
+	return Frame(coroutine + p.instanceSize(p.TypeOf(coroutine)) - p.frame.locals)
 }
 
 // Operand returns a value from the top of a suspended frame's stack, where it keeps what it awaits.

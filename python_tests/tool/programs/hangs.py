@@ -41,7 +41,7 @@ def join_under_lock():
     and a name of more than fifteen bytes waits at {takes} for a lock that MainThread took at {holds}
 
     for the lock made at {rlock}
-    | thread.join()  # joins
+    | thread.join()
     """
     start(tick, daemon=True)
     with rlock:  # holds
@@ -50,7 +50,7 @@ def join_under_lock():
 
 
 def joins_in_a_circle():
-    """deadlock: threads wait for each other: MainThread waits * for helper to end, and helper waits *
+    """deadlock: threads wait for each other: MainThread waits * for helper to end, and helper waits
     for MainThread to end"""
     start(threading.main_thread().join).join()
 
@@ -185,14 +185,19 @@ def signal_handler():
 
 def mutex_against_gil():
     """deadlock: MainThread keeps the GIL while it waits at {locks} for a native mutex that helper holds,
-    and helper needs the GIL at {calls python} to go on"""
+    and helper needs the GIL at * to go on
+
+    helper most likely took the mutex with the same call, at {locks first}.
+    called from {calls python}
+    """
     import ctypes
 
     libc, mutex = ctypes.PyDLL(None), ctypes.create_string_buffer(64)
 
     def emit():
-        libc.pthread_mutex_lock(mutex)
-        [meet.wait(), tick()]  # calls python
+        libc.pthread_mutex_lock(mutex)  # locks first
+        meet.wait()
+        tick()  # calls python
 
     start(emit)
     meet.wait()

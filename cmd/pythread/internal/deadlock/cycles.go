@@ -129,11 +129,7 @@ func explainCycle(cycle []*thread) *finding {
 	case len(cycle) == 1 && first.wait.lock != nil:
 		return ownLock(first)
 	case len(cycle) == 2 && waitsFor(kindGIL) >= 0:
-		needer := cycle[waitsFor(kindGIL)]
-		keeper := needer.wait.on[0]
-		return newFinding("gil_cycle", []*thread{keeper, needer}, "%s keeps the GIL while it %s, and %s needs the GIL%s to go on",
-			keeper, keeper.doingInCycle(), needer, at(needer.at)).
-			note("Native code must release the GIL before it waits for a lock that another thread can hold while it runs Python.")
+		return gilCycle(cycle[waitsFor(kindGIL)])
 	}
 	const mostNamed = 4
 	var clauses []string
@@ -170,6 +166,16 @@ func list(clauses []string) string {
 		return strings.Join(clauses[:last], ", ") + ", and " + clauses[last]
 	}
 	return strings.Join(clauses, "")
+}
+
+func gilCycle(needer *thread) *finding {
+	keeper := needer.wait.on[0]
+	found := newFinding("gil_cycle", []*thread{keeper, needer}, "%s keeps the GIL while it %s, and %s needs the GIL%s to go on",
+		keeper, keeper.doingInCycle(), needer, at(needer.at))
+	if earlier, exists := needer.process.sameCallBefore(keeper.at, needer.at); exists && keeper.wait.kind == kindMutex {
+		found.note("%s most likely took the mutex with the same call, at %s.", needer, earlier)
+	}
+	return found.note("Native code must release the GIL before it waits for a lock that another thread can hold while it runs Python.")
 }
 
 func starvedPool(own *pool) *finding {
@@ -220,6 +226,7 @@ func (t *thread) orphanedLock(still bool) *finding {
 		found.alone = l.ownerOnly
 		wasMutex := !l.has(record.ReleasedByOther) && (l.takenAt.With || l.has(record.ReleasedByHolder))
 		found.proven = found.alone || still && (wasMutex || !p.handlesSignals())
+		found.vague = !found.proven // it may be meant as a signal
 		return found
 	default:
 		return nil

@@ -8,6 +8,7 @@
 //	wait*.go       says what each thread waits for, and who can end that wait
 //	cycles.go      finds the threads that can never go on
 //	causes.go      finds the likely cause where there is no proof
+//	hints.go       adds what only the source can tell
 //	describe.go    makes the report
 //	watch.go       does all that from time to time, until a finding has lasted
 package deadlock

@@ -70,7 +70,7 @@ func (t *thread) futexWait() wait {
 	w, word := wait{ender: ownProcess}, t.Call.Args[0]
 	w.is(kindNative, "in native code")
 	// The library may sleep with an alarm within a wait that has no deadline.
-	timed := t.Call.Timed
+	timed := t.Call.Timed && !t.hasEndlessTimeout()
 	if t.recorded != nil {
 		timed = t.recorded.Timed
 	} else if mapping := t.process.sharing(word); mapping != nil {
@@ -88,6 +88,12 @@ func (t *thread) futexWait() wait {
 		w.ender = clock
 	}
 	return w
+}
+
+// hasEndlessTimeout knows the deadline, centuries away, with which the library makes a wait hear of signals.
+func (t *thread) hasEndlessTimeout() bool {
+	const century = 100 * 365 * 24 * 60 * 60
+	return t.process.heap != nil && t.process.heap.Number(uintptr(t.Call.Args[3]), 8) > 2*century
 }
 
 // awaitedGIL has the record's word for it, or else knows the stock GIL's condition variables. Such a
