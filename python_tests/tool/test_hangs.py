@@ -11,17 +11,22 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+import interpreters
+import pypi
 import pytest
 from tooling import LIMIT, PROGRAMS, ROOT, TOOL, is_hosted, place, pythread
 
 DEADLOCK, TIMEOUT, FAILURE = 123, 124, 125
 STAYS = "so the program stays as it is"
 
-HANGS = {
-    node.name: ast.get_docstring(node)
-    for node in ast.parse((PROGRAMS / "hangs.py").read_text()).body
-    if isinstance(node, ast.FunctionDef) and ast.get_docstring(node)
-}
+
+def docstrings(file):
+    functions = ast.parse((PROGRAMS / file).read_text()).body
+    functions = [node for node in functions if isinstance(node, ast.FunctionDef)]
+    return {node.name: ast.get_docstring(node) or "" for node in functions}
+
+
+HANGS = {name: expected for name, expected in docstrings("hangs.py").items() if expected}
 
 pytestmark = pytest.mark.skipif(is_hosted(), reason="the hosted build does not go beneath Python")
 
@@ -229,3 +234,22 @@ def test_the_guide_shows_what_the_examples_get(newest, example):
     guide = (ROOT / "docs/hangs.md").read_text()
     of_example = rf"examples/{example}.py:\d+"
     assert set(re.findall(of_example, said)) == set(re.findall(of_example, guide)) != set()
+
+
+@pytest.mark.timeout(pypi.TIMEOUT_SECONDS + LIMIT)
+def test_real_libraries_get_a_report_only_when_they_hang():
+    python = interpreters.find("3.14")
+    if python is None:
+        pytest.skip("there is no Python 3.14 here")
+    path = f"PYTHONPATH={pypi.folder(python, 'gevent<=26.9.0', 'starlette<=0.50.0')}"
+    programs = docstrings("libraries.py")
+    with ThreadPoolExecutor(len(programs)) as pool:
+        command = ("--", "env", path, python.path, "libraries.py")
+        reports = pool.map(lambda name: first_report(*command, name), programs)
+    for (said, status), expected in zip(reports, programs.values()):
+        if expected.startswith("deadlock: "):
+            assert status == DEADLOCK
+            assert re.search(pattern(expected.partition(": ")[2], "libraries.py"), said), said
+            assert "called from gevent" not in said and "/gevent/" not in said
+        else:
+            assert status == 0 and " in process " not in said, said

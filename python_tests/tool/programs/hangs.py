@@ -285,9 +285,15 @@ def idle_at_exit():
     start(work, commands)
 
 
+def task_outlives_the_program():
+    """stuck: exit waits for a worker of the pool made at {endless}, whose task waits at {gets} *"""
+    ThreadPoolExecutor().submit(work, queue.Queue())  # endless
+
+
 def missed_notify():
     """stuck: helper waits at {misses} for a notify of the Condition made at {changed}, and no thread is
     left to send one"""
+    signal.signal(signal.SIGWINCH, lambda *_: None)  # as readline does
     changed = threading.Condition()  # changed
 
     def consume():
@@ -301,6 +307,7 @@ def missed_notify():
 
 def short_of_a_party():
     """stuck: MainThread waits at {arrives} with 2 of 3 parties for the Barrier made at {three}*"""
+    signal.signal(signal.SIGTERM, lambda *_: None)
     barrier = threading.Barrier(3)  # three
     start(barrier.wait)
     barrier.wait()  # arrives
@@ -339,6 +346,19 @@ def join_before_get(method="fork"):
 def join_before_get_with_a_fork_server():
     """stuck: MainThread joins process * at {joins early}, which cannot exit until what it put *"""
     join_before_get("forkserver")
+
+
+def receive(connection):
+    connection.recv()  # receives
+
+
+def both_ends_receive():
+    """stuck: process * waits at {receives} to read from a socket, and no thread is left *"""
+    import multiprocessing
+
+    near, far = multiprocessing.Pipe()
+    multiprocessing.get_context("fork").Process(target=receive, args=(far,)).start()
+    receive(near)
 
 
 def wait_before_read():

@@ -18,30 +18,52 @@ func (s *scene) findings(start *thread) (all []*finding) {
 	for _, p := range s.processes {
 		all = append(all, p.deadEnds()...)
 	}
-	rank := func(f *finding) int { return slices.Index([]bool{f.proven, f.alone, true}, true) }
-	slices.SortStableFunc(all, func(a, b *finding) int { return cmp.Compare(rank(a), rank(b)) })
-
 	chain := chainFrom(start)
-	var further []*finding
-	for t := range s.threads {
-		further = append(further, t.keptGIL(), t.unreadPipe())
+	if all = strongestFirst(all); len(all) == 0 {
+		all = s.causes(chain)
 	}
-	for _, t := range slices.Backward(chain) {
-		further = append(further, t.cause())
-	}
-	for t := range s.threads {
-		if t.wait.blocked() && t.wait.kind != kindExit && (t.wait.lock == nil || t.wait.lock.holder != nil && t.wait.lock.holder.wait.blocked()) {
-			further = append(further, t.cause())
-		}
-	}
-	if len(all) == 0 {
-		all = slices.DeleteFunc(further, func(f *finding) bool { return f == nil })
-	}
-	// A cause elsewhere says nothing of a program that is merely busy.
-	if len(all) == 0 || !all[0].alone && !chain[len(chain)-1].wait.blocked() && !slices.ContainsFunc(all[0].threads, func(t *thread) bool { return slices.Contains(chain, t) }) {
+	if len(all) == 0 || !all[0].explains(chain) {
 		all = slices.Insert(all, 0, s.endOf(chain))
 	}
 	return withoutRepeats(all)
+}
+
+func strongestFirst(all []*finding) []*finding {
+	rank := func(f *finding) int {
+		switch {
+		case f.proven:
+			return 0
+		case f.alone:
+			return 1
+		default:
+			return 2
+		}
+	}
+	return slices.SortedStableFunc(slices.Values(all), func(a, b *finding) int { return cmp.Compare(rank(a), rank(b)) })
+}
+
+// explains is false for trouble elsewhere, while the chain ends in a thread that is merely busy.
+func (f *finding) explains(chain []*thread) bool {
+	return f.alone || chain[len(chain)-1].wait.blocked() ||
+		slices.ContainsFunc(f.threads, func(t *thread) bool { return slices.Contains(chain, t) })
+}
+
+// causes has what holds up a whole process, then the chain from its far end, and then the rest.
+func (s *scene) causes(chain []*thread) (all []*finding) {
+	for t := range s.threads {
+		all = append(all, t.keptGIL(), t.unreadPipe())
+	}
+	for _, t := range slices.Backward(chain) {
+		all = append(all, t.cause())
+	}
+	for t := range s.threads {
+		// To wait for a holder that is at work is only contention.
+		contends := t.wait.kind == kindLock && slices.ContainsFunc(t.wait.on, func(holder *thread) bool { return !holder.wait.blocked() })
+		if t.wait.blocked() && t.wait.kind != kindExit && !contends {
+			all = append(all, t.cause())
+		}
+	}
+	return slices.DeleteFunc(all, func(f *finding) bool { return f == nil })
 }
 
 // withoutRepeats merges the findings of one kind at one place, such as those of a pool's workers.
@@ -90,7 +112,7 @@ func (t *thread) cause() *finding {
 
 func (t *thread) heldLock() *finding {
 	l := t.wait.lock
-	if l.leftInGenerator() {
+	if l.suspendedHolder() != "" {
 		return ownLock(t)
 	}
 	found := newFinding("held_lock", []*thread{t, l.holder}, "%s %s, and that thread %s", t, t.doingInCycle(), l.holder.doing())
@@ -105,6 +127,10 @@ func (t *thread) heldExit() *finding {
 	awaited := t.wait.on[0]
 	if len(chain) > 1 {
 		awaited = chain[1]
+	}
+	if own := t.process.pools().of(awaited); own != nil {
+		return newFinding("exit", []*thread{awaited, t}, "exit waits for a worker of %s, whose task %s", own, awaited.doing()).
+			note("Python lets every task of a pool end before it exits. Give the task a way to stop.")
 	}
 	subject := "the non-daemon thread " + awaited.String()
 	if started := at(t.process.startedAt(awaited.object)); started != "" {

@@ -108,7 +108,7 @@ func judgeCycle(cycle []*thread, least certainty, still bool) *finding {
 	found := explainCycle(cycle)
 	throughFuture := slices.ContainsFunc(cycle, func(t *thread) bool { return t.wait.certainty == likely })
 	// A handler is as good a place as any to resume a generator.
-	resumable := slices.ContainsFunc(cycle, func(t *thread) bool { return t.wait.lock != nil && t.wait.lock.leftInGenerator() }) &&
+	resumable := slices.ContainsFunc(cycle, func(t *thread) bool { return t.wait.lock != nil && t.wait.lock.suspendedHolder() != "" }) &&
 		cycle[0].process.handlesSignals()
 	found.alone = least >= likely
 	found.proven = least == sure || still && !throughFuture && !resumable
@@ -192,9 +192,9 @@ func starvedPool(own *pool) *finding {
 
 func ownLock(t *thread) *finding {
 	l, alone := t.wait.lock, []*thread{t}
-	if l.leftInGenerator() {
-		return newFinding("suspended_holder", alone, "%s %s, which a suspended generator or coroutine took%s", t, t.doing(), at(l.takenAt)).
-			note("It releases the lock only if a thread resumes it. Do not yield or await while you hold a threading lock.")
+	if holder := l.suspendedHolder(); holder != "" {
+		return newFinding("suspended_holder", alone, "%s %s, which a suspended %s took%s", t, t.doing(), holder, at(l.takenAt)).
+			note("It releases the lock only if a thread resumes it. Do not yield, await or switch while you hold a threading lock.")
 	}
 	if intruder := t.intruder(l.takenAt); intruder != "" {
 		return newFinding("reentry", alone, "%s waits%s for a lock that its own thread, %s, took%s before it was interrupted",

@@ -10,5 +10,6 @@
 //	causes.go      finds the likely cause where there is no proof
 //	hints.go       adds what only the source can tell
 //	describe.go    makes the report
+//	alarms.go      decides which findings --deadlock reports
 //	watch.go       does all that from time to time, until a finding has lasted
 package deadlock

@@ -259,8 +259,7 @@ func (t *thread) adopt(state remote.State) {
 func (t *thread) complete() {
 	p := t.process
 	t.at = p.places.FromFrames(t.frames)
-	// A forked child still has its parent's frames below its own, but it will never return to them.
-	if last := slices.IndexFunc(t.at.All, func(f place.Frame) bool { return isStandard(f, "multiprocessing/process.py", "_bootstrap") }); last >= 0 {
+	if last := slices.IndexFunc(t.at.All, startsProcess); last >= 0 {
 		t.frames = t.frames[:last+1]
 		t.at = p.places.FromFrames(t.frames)
 	}
@@ -282,6 +281,13 @@ func (t *thread) complete() {
 		t.name = t.at.Routine()
 	}
 	t.name = place.Printable(t.name)
+}
+
+// startsProcess recognises the outermost frame of a process of multiprocessing's. Below that are
+// only the code that launched it, or its parent's frames, to which it will never return.
+func startsProcess(frame place.Frame) bool {
+	return isStandard(frame, "multiprocessing/process.py", "_bootstrap") ||
+		isStandard(frame, "multiprocessing/forkserver.py", "main") || isStandard(frame, "multiprocessing/resource_tracker.py", "main")
 }
 
 // String is how a sentence names the thread.

@@ -18,6 +18,7 @@ import (
 // lock is what the record knows of one.
 type lock struct {
 	record.Lock
+	address uint64
 	// ownerOnly is whether none but the holder is allowed to release it.
 	ownerOnly bool
 	takenAt   *place.Place
@@ -41,7 +42,7 @@ func (p *process) lockAt(address uint64) *lock {
 	if entry == nil {
 		return nil
 	}
-	l := &lock{Lock: *entry}
+	l := &lock{Lock: *entry, address: address}
 	l.takenAt = p.places.Find(l.Taken)
 	tid := int(uint32(l.Holder))
 	if t := p.byTID[tid]; t != nil && l.State != record.HeldAtFork && (t.entry == nil || t.entry.Thread == l.Holder) {
@@ -201,9 +202,8 @@ func (l *lock) certainty(waiter *thread) certainty {
 	return doubtful
 }
 
-// boundToHolder reports whether the code that is to release the lock can run only in the holder.
-// It cannot be sure of a generator or a coroutine that has been left, since any thread may resume
-// that; nor of a function that has returned with the lock.
+// boundToHolder reports whether the frame that is to release the lock is on the holder's stack. If it
+// is not, it has returned, or it is in a generator, a coroutine or a greenlet that has been left.
 func (l *lock) boundToHolder() bool {
 	taken := l.takenAt.All[min(l.takenAt.Caller(), len(l.takenAt.All)):]
 	if len(taken) == 0 || taken[0].Native {
@@ -213,16 +213,18 @@ func (l *lock) boundToHolder() bool {
 	for opensContext(taken) {
 		taken, innermost = taken[2:], false
 	}
-	switch taker := taken[0]; {
+	taker, stack := taken[0], l.holder.frames
+	switch {
 	case taker.Suspendable:
-		return innermost && slices.ContainsFunc(l.holder.frames, func(f remote.Frame) bool { return uint64(f.Address) == l.Scope })
-	case taker.EntersWith:
-		return true
-	default:
-		return slices.ContainsFunc(l.holder.frames, func(f remote.Frame) bool {
-			return f.File == taker.Path && place.Printable(f.Function) == taker.Function
-		})
+		return innermost && slices.ContainsFunc(stack, func(f remote.Frame) bool { return uint64(f.Address) == l.Scope })
+	case l.holder.process.python == nil:
+		return taker.EntersWith
 	}
+	// A frame that is only now entering that with statement is another call of the same function.
+	return slices.ContainsFunc(stack, func(f remote.Frame) bool {
+		arriving := f.EntersWith && f.Line == taker.Line && l.holder.recorded != nil && l.holder.recorded.Object == l.address
+		return f.File == taker.Path && place.Printable(f.Function) == taker.Function && !arriving
+	})
 }
 
 // opensContext reports whether a stack starts with the generator of a @contextmanager that a with
@@ -231,10 +233,19 @@ func opensContext(stack []place.Frame) bool {
 	return len(stack) > 2 && stack[0].Suspendable && isStandard(stack[1], "contextlib.py", "__enter__") && stack[2].EntersWith
 }
 
-// leftInGenerator reports whether a generator or a coroutine that is not running holds the lock.
-func (l *lock) leftInGenerator() bool {
+// suspendedHolder names what holds the lock while its thread runs something else, or is "".
+func (l *lock) suspendedHolder() string {
 	caller := l.takenAt.Caller()
-	return !l.ownerOnly && caller < len(l.takenAt.All) && l.takenAt.All[caller].Suspendable && l.holder != nil && !l.boundToHolder()
+	switch {
+	case l.ownerOnly || l.holder == nil || caller == len(l.takenAt.All) || l.boundToHolder():
+		return ""
+	case l.takenAt.All[caller].Suspendable:
+		return "generator or coroutine"
+	case l.takenAt.With:
+		return "greenlet"
+	default:
+		return ""
+	}
 }
 
 // intruder names a call that has interrupted the thread since it took a lock, or is "".

@@ -5,6 +5,7 @@ package deadlock
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"libpythread/cmd/pythread/internal/place"
 	"libpythread/internal/cpython/remote"
@@ -41,6 +42,16 @@ func (p *process) findPools() *pools {
 		}
 	}
 	return found
+}
+
+// of returns the pool that a thread works for, or nil.
+func (p *pools) of(worker *thread) *pool {
+	for _, each := range p.byQueue {
+		if slices.Contains(each.workers, worker) {
+			return each
+		}
+	}
+	return nil
 }
 
 func (p *pools) join(worker *thread, queue remote.Object) *pool {
@@ -111,7 +122,7 @@ func (c call) futures(w *wait) bool {
 	c.isFor(w, first, "_condition._lock")
 	c.taskWait(w, known.runner[first], known.queuedOn[first])
 	if len(pending) > 1 {
-		w.is(kindFuture, "for %d futures, and among them %s", len(pending), w.what)
+		w.is(kindFuture, "for %d futures, among them %s", len(pending), strings.TrimPrefix(w.what, "for "))
 	}
 	// It is stuck with the first only if no other future could end the wait.
 	if anyOf && slices.ContainsFunc(pending, func(future remote.Object) bool {

@@ -148,7 +148,10 @@ func (c call) joinThread(w *wait) bool {
 		joined = nil
 	}
 	w.object, w.madeAt = c.self, c.process.startedAt(c.self)
-	w.is(kindJoin, "for %s to end", place.Printable(cmp.Or(c.self.Attribute("_name").Text(), "a thread")))
+	name := place.Printable(cmp.Or(c.self.Attribute("_name").Text(), "a thread"))
+	if w.is(kindJoin, "for %s to end", name); c.isIn("concurrent/futures/thread.py", "_python_exit") {
+		w.is(kindExit, "at exit for %s to end", name)
+	}
 	// The main thread counts as ended while it waits at exit for the others.
 	if joined != nil && !joined.isIn("threading.py", "_shutdown") {
 		w.isOn(sure, joined)

@@ -13,8 +13,6 @@ import (
 	"syscall"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"libpythread/cmd/pythread/internal/hang"
 	"libpythread/cmd/pythread/internal/place"
 	"libpythread/cmd/pythread/internal/procfs"
@@ -26,12 +24,6 @@ import (
 const LookEvery = 200 * time.Millisecond
 
 const (
-	// confirmed is how long a finding must stay the same. The program is read while it runs, and a
-	// picture pieced together from two moments does not last.
-	confirmed = 700 * time.Millisecond
-	// confirmedBesideOthers is for a finding without proof while other threads run. One of them may
-	// be about to cancel a future.
-	confirmedBesideOthers = 5 * time.Second
 	// missesAllowed is how many looks in a row may catch a waiter awake.
 	missesAllowed = 3
 	// While the program runs, the watcher rests this long for each thread and frame that it has read,
@@ -174,72 +166,4 @@ func (w *Watcher) sweep() {
 		}
 		return ended[pid]
 	})
-}
-
-// alarm is a finding to report if some threads stay as they are for long enough.
-type alarm struct {
-	finding    *finding
-	start      *thread
-	motionless []*thread
-	patience   time.Duration
-}
-
-// alarms returns the proofs if there are any, and else what is stuck without one.
-func (s *scene) alarms() []alarm {
-	var proven, unproven []alarm
-	for _, p := range s.processes {
-		for _, f := range p.deadEnds() {
-			switch {
-			case f.proven && f.alone:
-				proven = append(proven, alarm{f, p.main(), f.threads, confirmed})
-			case f.proven:
-				proven = append(proven, alarm{f, p.main(), p.threads, confirmed})
-			case f.alone && p.standsStill():
-				unproven = append(unproven, alarm{f, p.main(), p.threads, confirmed})
-			case f.alone:
-				unproven = append(unproven, alarm{f, p.main(), f.threads, confirmedBesideOthers})
-			}
-		}
-	}
-	switch {
-	case len(proven) > 0:
-		return proven
-	case s.standsStill():
-		start := s.processes[0].main()
-		// A program with a handler may be waiting for its signal.
-		if f := s.findings(start)[0]; !f.vague || !s.expectsSignal(f) {
-			return []alarm{{f, start, slices.Collect(s.threads), confirmed}}
-		}
-		return nil
-	}
-	for _, p := range s.processes {
-		if len(unproven) > 0 || !p.standsStill() {
-			continue
-		}
-		// While the rest of the command runs, a process may be meant to wait until it is killed.
-		if f := s.findings(p.main())[0]; !f.vague && f.threads[0].process == p && !p.handlesSignals() {
-			unproven = append(unproven, alarm{f, p.main(), p.threads, confirmed})
-		}
-	}
-	return unproven
-}
-
-// expectsSignal leaves out launchers, which have handlers only to pass signals on.
-func (s *scene) expectsSignal(f *finding) bool {
-	return slices.ContainsFunc(f.threads, func(t *thread) bool { return t.process.handlesSignals() })
-}
-
-func (s *scene) describeAlarm(a alarm) *hang.Report {
-	findings := slices.DeleteFunc(s.findings(a.start), func(f *finding) bool { return f.summary == a.finding.summary || f.vague })
-	if a.finding.proven {
-		return s.describe(hang.Deadlock, slices.Insert(findings, 0, a.finding))
-	}
-	var names []string
-	for _, signal := range procfs.Handled(a.finding.threads[0].process.pid) {
-		names = append(names, unix.SignalName(signal))
-	}
-	if len(names) > 0 {
-		s.caveats = append(s.caveats, "the program handles "+strings.Join(names, ", ")+", and a handler might yet end this")
-	}
-	return s.describe(hang.Stuck, slices.Insert(findings, 0, a.finding))
 }

@@ -3,6 +3,7 @@
 package place
 
 import (
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -38,7 +39,7 @@ func (f *Finder) file(path string) file {
 
 func (f *Finder) classify(path string) file {
 	folder := filepath.Dir(path)
-	name, origin := inLibrary(path)
+	name, origin := f.inLibrary(path)
 	switch {
 	case path == "<shim>", path == "__init__":
 		return file{path, Invented}
@@ -58,10 +59,10 @@ func (f *Finder) classify(path string) file {
 }
 
 // inLibrary returns a file's path within site-packages or the standard library, if it is in one.
-func inLibrary(path string) (string, Origin) {
+func (f *Finder) inLibrary(path string) (string, Origin) {
 	for folder := filepath.Dir(path); filepath.IsAbs(folder) && folder != "/"; folder = filepath.Dir(folder) {
 		name, _ := filepath.Rel(folder, path)
-		if base := filepath.Base(folder); base == "site-packages" || base == "dist-packages" {
+		if base := filepath.Base(folder); base == "site-packages" || base == "dist-packages" || f.installedIn(folder)[name] {
 			return name, Installed
 		}
 		if exists(folder, "threading.py") && exists(folder, "os.py") {
@@ -69,6 +70,21 @@ func inLibrary(path string) (string, Origin) {
 		}
 	}
 	return "", User
+}
+
+// installedIn returns the files that pip has put in a folder of any name, as it does with --target.
+func (f *Finder) installedIn(folder string) map[string]bool {
+	if f.installed[folder] == nil {
+		f.installed[folder] = map[string]bool{}
+		lists, _ := fs.Glob(os.DirFS(folder), "*.dist-info/RECORD")
+		for _, list := range lists {
+			for _, line := range f.Lines(Frame{Path: filepath.Join(folder, list)}) {
+				name, _, _ := strings.Cut(line, ",")
+				f.installed[folder][name] = true
+			}
+		}
+	}
+	return f.installed[folder]
 }
 
 func exists(folder, name string) bool {

@@ -85,6 +85,8 @@ type Finder struct {
 	files   map[string]file
 	lines   map[string][]string
 	modules map[string]*module
+	// installed has, for each folder, the files that an installer lists there.
+	installed map[string]map[string]bool
 }
 
 // NewFinder returns a finder that names files from the working directory. Without a record, it
@@ -97,6 +99,7 @@ func NewFinder(r *record.Record) *Finder {
 	return &Finder{
 		record: r, folder: folder, places: map[record.Ref]*Place{0: nowhere("(unknown)")},
 		files: map[string]file{}, lines: map[string][]string{}, modules: map[string]*module{},
+		installed: map[string]map[string]bool{},
 	}
 }
 

@@ -94,9 +94,11 @@ func CPUTime(pid int) int64 {
 // Handled returns the signals for which a process has a handler of its own.
 func Handled(pid int) (signals []syscall.Signal) {
 	caught, _ := strconv.ParseUint(field(read("/proc/%d/status", pid), "SigCgt"), 16, 64)
-	// Python always catches SIGINT, faulthandler the faults, and libc two of its own.
+	// Python always catches SIGINT, faulthandler the faults, readline SIGWINCH, and libc two of its own.
+	// A child that could send SIGCHLD is looked at for itself.
 	usual := []syscall.Signal{
-		syscall.SIGINT, syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL, syscall.SIGABRT, 32, 33,
+		syscall.SIGINT, syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL, syscall.SIGABRT,
+		syscall.SIGWINCH, syscall.SIGCHLD, 32, 33,
 	}
 	for number := syscall.Signal(1); number <= 64; number++ {
 		if caught>>(number-1)&1 != 0 && !slices.Contains(usual, number) {
