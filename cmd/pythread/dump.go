@@ -67,7 +67,7 @@ func dumpProcess(number string) error {
 	if err := openOutputs(&dumpJSON); err != nil {
 		return err
 	}
-	_, err = fmt.Print(report.Text(style.For(os.Stdout)))
+	_, err = fmt.Print(report.Text(style.For(os.Stdout), nil))
 	return errors.Join(err, writeJSON(&dumpJSON, report))
 }
 

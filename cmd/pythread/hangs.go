@@ -102,9 +102,9 @@ func (h *hangWatch) await(memory *shared.Memory, program *child.Child) (end endi
 }
 
 func (h *hangWatch) tell(report *hang.Report) error {
-	h.last = report
 	err := writeJSON(&h.json, report)
-	fmt.Fprint(os.Stderr, report.Text(style.For(os.Stderr)))
+	fmt.Fprint(os.Stderr, report.Text(style.For(os.Stderr), h.last))
+	h.last = report
 	return err
 }
 

@@ -90,7 +90,9 @@ def test_the_first_sentence_is_the_cause(reports, interpreter, name):
     if name == "mutex_against_gil" and interpreter.free_threaded:
         assert verdict not in said  # without a GIL, the helper goes on
         return
-    assert re.search(rf"^pythread: {verdict} in process \d+: {pattern(sentence)}$", said, re.M), said
+    assert re.search(rf"^pythread: {verdict} in process \d+: {pattern(sentence)}$", said, re.M), (
+        said
+    )
     assert status == (DEADLOCK if verdict == "deadlock" else None)
     for line in further.splitlines():
         assert re.search(pattern(line), said), said
@@ -108,7 +110,9 @@ def test_a_stuck_program_is_explained_once_within_two_seconds_and_stays(newest):
     source = "import threading, time; print(time.monotonic(), flush=True); threading.Event().wait()"
 
     def delay():
-        with running(TOOL, "run", "--deadlock", "--", "sh", "-c", f"{newest} -c '{source}'; :") as tool:
+        with running(
+            TOOL, "run", "--deadlock", "--", "sh", "-c", f"{newest} -c '{source}'; :"
+        ) as tool:
             assert any("stuck in process" in line for line in tool.stderr)
             taken = time.monotonic() - float(tool.stdout.readline())
             time.sleep(1.5)
@@ -129,9 +133,13 @@ def test_dump_explains_a_running_program_and_leaves_it(python, tmp_path):
         for asked in pid, tool.pid:
             done = pythread("dump", "--json", path, asked)
             assert (done.returncode, done.stderr) == (0, "")
-            expected = "MainThread waits at {takes} for a lock that fetcher took at {holds}, and that"
+            expected = (
+                "MainThread waits at {takes} for a lock that fetcher took at {holds}, and that"
+            )
             expected += " thread waits at {receives} to read from a socket"
-            assert re.search(f"dump in process {pid}: {pattern(expected, 'states.py')}", done.stdout)
+            assert re.search(
+                f"dump in process {pid}: {pattern(expected, 'states.py')}", done.stdout
+            )
         assert tool.poll() is None
     threads = threads_by_name(path)
     assert {name: thread["wait"]["kind"] for name, thread in threads.items()} == {
@@ -210,7 +218,9 @@ def test_timeout_names_the_line_of_a_busy_thread(python):
 def test_timeout_explains_and_ends_orphans_too(newest, tmp_path):
     # The orphans hold the output open, so the run returns only if they have ended.
     done = timed_out("--json", tmp_path / "j", "--", newest, "states.py", "orphan")
-    processes = {each["pid"]: each for each in json.loads((tmp_path / "j").read_text())["processes"]}
+    processes = {
+        each["pid"]: each for each in json.loads((tmp_path / "j").read_text())["processes"]
+    }
     assert place("states.py", "orphaned") in done.stderr
     assert len(processes) == 3 and int(done.stdout) in processes
 
@@ -218,7 +228,9 @@ def test_timeout_explains_and_ends_orphans_too(newest, tmp_path):
 def test_a_deadlock_in_a_subinterpreter_is_found(newest):
     said, status = first_report("--", newest, "states.py", "subinterpreter")
     assert status == DEADLOCK
-    assert re.search("guest waits at <.*>:4 for a lock that it holds itself, and took at <.*>:3", said)
+    assert re.search(
+        "guest waits at <.*>:4 for a lock that it holds itself, and took at <.*>:3", said
+    )
 
 
 def test_a_report_on_two_thousand_threads_fits_a_screen(newest, tmp_path):

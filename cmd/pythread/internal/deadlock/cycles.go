@@ -222,7 +222,10 @@ func (t *thread) orphanedLock(still bool) *finding {
 		found = newFinding("fork", alone, "the child waits%s for a lock that was held when the process forked%s", at(t.at), at(p.forkedAt()))
 	case l.State == record.Held && l.holder == nil:
 		found = newFinding("ended_holder", alone, "%s waits%s for a lock whose holder has ended: %s took it%s and never released it",
-			t, at(t.at), l.holderInWords(), at(l.takenAt)).note("A with statement releases a lock on every path, an exception's too.")
+			t, at(t.at), l.holderInWords(), at(l.takenAt))
+		if !l.takenAt.With {
+			found.note("Release it on every path, as a with statement or a finally block does.")
+		}
 		found.alone = l.ownerOnly
 		wasMutex := !l.has(record.ReleasedByOther) && (l.takenAt.With || l.has(record.ReleasedByHolder))
 		found.proven = found.alone || still && (wasMutex || !p.handlesSignals())

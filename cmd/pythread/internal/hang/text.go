@@ -38,18 +38,32 @@ func (p *printer) line(indent int, format string, args ...any) {
 	fmt.Fprintf(p, "%*s%s\n", indent, "", fmt.Sprintf(format, args...))
 }
 
-// Text is the report for a reader: the likely cause, and then the threads, folded where they wait alike.
-func (r *Report) Text(colours style.Palette) string {
-	p, first := &printer{colours: colours}, r.Findings[0]
-	if len(first.Threads) <= mostGroups/2 {
-		p.spelledOut = first.Threads
+// Text is the report for a reader: the likely cause, and then the threads, folded where they wait
+// alike. It does not repeat the threads of an earlier report, which may be nil.
+func (r *Report) Text(colours style.Palette, earlier *Report) string {
+	threads := r.threadsText(colours)
+	if earlier != nil && earlier.threadsText(colours) == threads {
+		threads = "  The threads are as above.\n"
 	}
+	return r.causesText(colours) + threads
+}
+
+func (r *Report) causesText(colours style.Palette) string {
+	p, first := &printer{colours: colours}, r.Findings[0]
 	p.line(0, "%s %s", colours.Bad(fmt.Sprintf("pythread: %s in process %d:", r.Verdict, first.PID)), colours.Strong(first.Summary))
 	for _, note := range first.Notes {
 		p.line(2, "%s", note)
 	}
 	for _, other := range r.Findings[1:min(len(r.Findings), mostFindings)] {
 		p.line(2, "Also, %s.", other.Summary)
+	}
+	return p.String()
+}
+
+func (r *Report) threadsText(colours style.Palette) string {
+	p := &printer{colours: colours}
+	if first := r.Findings[0]; len(first.Threads) <= mostGroups/2 {
+		p.spelledOut = first.Threads
 	}
 	processes := fold(r.Processes, p.keyOfProcess)
 	for _, alike := range processes[:min(len(processes), mostGroups)] {
