@@ -8,7 +8,7 @@ from pathlib import Path
 
 import interpreters
 import pytest
-from tooling import NATIVE, PROGRAMS, ROOT, TOOL, is_hosted, place, pythread
+from tooling import NATIVE, PROGRAMS, TOOL, is_hosted, place, pythread
 
 DEADLOCK = 123
 A_AND_B = ("wants a", "wants b", "takes a", "takes b")

@@ -230,7 +230,8 @@ def queued_task_is_cancelled():
 
 def server_awaits_a_client():
     listener = socket.create_server(("127.0.0.1", 0))
-    code = f"import socket, time; time.sleep({PAUSE}); socket.create_connection({listener.getsockname()})"
+    address = listener.getsockname()
+    code = f"import socket, time; time.sleep({PAUSE}); socket.create_connection({address})"
     # Nothing ties the client to this command, so the server is all that the tool sees.
     subprocess.run(["sh", "-c", 'env -i "$0" -c "$1" &', sys.executable, code])
 

@@ -37,8 +37,9 @@ def take(which):
 
 
 def join_under_lock():
-    """deadlock: threads wait for each other: MainThread waits at {joins} for a name of more * to end,
-    and a name of more than fifteen bytes waits at {takes} for a lock that MainThread took at {holds}
+    """deadlock: threads wait for each other: MainThread waits at {joins} for a name of more *
+    to end, and a name of more than fifteen bytes waits at {takes} for a lock that MainThread
+    took at {holds}
 
     for the lock made at {rlock}
     | thread.join()
@@ -50,22 +51,22 @@ def join_under_lock():
 
 
 def joins_in_a_circle():
-    """deadlock: threads wait for each other: MainThread waits * for helper to end, and helper waits
-    for MainThread to end"""
+    """deadlock: threads wait for each other: MainThread waits * for helper to end, and helper
+    waits for MainThread to end"""
     start(threading.main_thread().join).join()
 
 
 def exit_with_a_lock():
-    """deadlock: threads wait for each other: MainThread waits at exit for 1 non-daemon thread, and
-    helper waits at {takes} for a lock that MainThread took at {forgets}"""
+    """deadlock: threads wait for each other: MainThread waits at exit for 1 non-daemon thread,
+    and helper waits at {takes} for a lock that MainThread took at {forgets}"""
     rlock.acquire()  # forgets
     start(take, rlock)
 
 
 def import_against_lock():
-    """deadlock: threads wait for each other: MainThread waits at {takes} for a lock that helper took at
-    {looks up}, and helper waits at {imports too} for the import of plugin, which MainThread began
-    at {imports}"""
+    """deadlock: threads wait for each other: MainThread waits at {takes} for a lock that helper
+    took at {looks up}, and helper waits at {imports too} for the import of plugin, which
+    MainThread began at {imports}"""
 
     def look_up():
         with lock:  # looks up
@@ -108,8 +109,8 @@ def cycle_in_running_generators():
 
 
 def lock_held_across_await():
-    """deadlock: MainThread waits at {awaits} for the lock made at {lock}, which a suspended generator
-    or coroutine took at {awaits}"""
+    """deadlock: MainThread waits at {awaits} for the lock made at {lock}, which a suspended
+    generator or coroutine took at {awaits}"""
     import asyncio
 
     async def handle():
@@ -123,8 +124,8 @@ def lock_held_across_await():
 
 
 def fork_while_held():
-    """deadlock: the child waits at {takes} for a lock that was held when the process forked at {forks}:
-    helper of the parent took it at {reads}"""
+    """deadlock: the child waits at {takes} for a lock that was held when the process forked at
+    {forks}: helper of the parent took it at {reads}"""
 
     def read():
         with lock:  # reads
@@ -142,8 +143,8 @@ def fork_while_held():
 
 
 def finalizer():
-    """deadlock: the finalizer at {finalizes} waits at {takes} for a lock that its own thread, MainThread,
-    took at {drops} before it was interrupted"""
+    """deadlock: the finalizer at {finalizes} waits at {takes} for a lock that its own thread,
+    MainThread, took at {drops} before it was interrupted"""
 
     class Job:
         def __del__(self):
@@ -168,7 +169,8 @@ def weak_callback():
 
 
 def signal_handler():
-    """deadlock: the signal handler at {handles} waits at {handles} for a lock that its own thread*
+    """deadlock: the signal handler at {handles} waits at {handles} for a lock that its own
+    thread*
 
     for the mutex of the queue made at {events}
     """
@@ -184,8 +186,8 @@ def signal_handler():
 
 
 def mutex_against_gil():
-    """deadlock: MainThread keeps the GIL while it waits at {locks} for a native mutex that helper holds,
-    and helper needs the GIL at * to go on
+    """deadlock: MainThread keeps the GIL while it waits at {locks} for a native mutex that
+    helper holds, and helper needs the GIL at * to go on
 
     helper most likely took the mutex with the same call, at {locks first}.
     called from {calls python}
@@ -206,7 +208,8 @@ def mutex_against_gil():
 
 
 def nested_pool():
-    """stuck: all 3 workers of the pool made at {pool} wait for tasks that are queued on that pool
+    """stuck: all 3 workers of the pool made at {pool} wait for tasks that are queued on that
+    pool
 
     each of 3 threads (inner_0, inner_1, inner_2) waits at {nests}
     """
@@ -220,7 +223,8 @@ def nested_pool():
 
 
 def nested_thread_pool_of_multiprocessing():
-    """stuck: the only worker of the pool made at {old pool} waits for a task that is queued on that pool"""
+    """stuck: the only worker of the pool made at {old pool} waits for a task that is queued on
+    that pool"""
     from multiprocessing.pool import ThreadPool
 
     pool = ThreadPool(1)  # old pool
@@ -228,8 +232,8 @@ def nested_thread_pool_of_multiprocessing():
 
 
 def result_under_lock():
-    """stuck: threads wait for each other: MainThread waits at {asks} for the task submitted at {asks},
-    which * is running, and * waits at {takes} for a lock that MainThread took *"""
+    """stuck: threads wait for each other: MainThread waits at {asks} for the task submitted at
+    {asks}, which * is running, and * waits at {takes} for a lock that MainThread took *"""
     with lock:
         ThreadPoolExecutor().submit(take, lock).result()  # asks
 
@@ -254,7 +258,8 @@ def task_never_done():
 
 
 def worker_gone():
-    """stuck: Queue.join at {joins queue} waits for 2 tasks that no thread takes from the queue made at *
+    """stuck: Queue.join at {joins queue} waits for 2 tasks that no thread takes from the queue
+    made at *
 
     It also waits for 1 task taken and never marked done
     """
@@ -266,16 +271,16 @@ def worker_gone():
 
 
 def full_queue():
-    """stuck: MainThread waits at {puts} for room in the queue made at {small}, and no thread is left to
-    take an item"""
+    """stuck: MainThread waits at {puts} for room in the queue made at {small}, and no thread is
+    left to take an item"""
     results = queue.Queue(1)  # small
     for result in range(2):
         results.put(result)  # puts
 
 
 def idle_at_exit():
-    """stuck: exit waits for the non-daemon thread started at {starts}, which waits at {gets} for an item
-    from *SimpleQueue*
+    """stuck: exit waits for the non-daemon thread started at {starts}, which waits at {gets}
+    for an item from *SimpleQueue*
 
     The atexit hook at {hook} would run only afterwards.
     """
@@ -286,13 +291,13 @@ def idle_at_exit():
 
 
 def task_outlives_the_program():
-    """stuck: exit waits for a worker of the pool made at {endless}, whose task waits at {gets} *"""
+    """stuck: exit waits for a worker of the pool * at {endless}, whose task waits at {gets} *"""
     ThreadPoolExecutor().submit(work, queue.Queue())  # endless
 
 
 def missed_notify():
-    """stuck: helper waits at {misses} for a notify of the Condition made at {changed}, and no thread is
-    left to send one"""
+    """stuck: helper waits at {misses} for a notify of the Condition made at {changed}, and no
+    thread is left to send one"""
     signal.signal(signal.SIGWINCH, lambda *_: None)  # as readline does
     changed = threading.Condition()  # changed
 
@@ -314,8 +319,8 @@ def short_of_a_party():
 
 
 def holder_waits_for_an_event():
-    """stuck: MainThread waits at {takes} for a lock that helper took at {keeps}, and that thread waits at
-    {unset} for the Event made at {unset}"""
+    """stuck: MainThread waits at {takes} for a lock that helper took at {keeps}, and that
+    thread waits at {unset} for the Event made at {unset}"""
 
     def keep():
         with lock:  # keeps
@@ -332,8 +337,8 @@ def produce(results):
 
 
 def join_before_get(method="fork"):
-    """stuck: MainThread joins process * at {joins early}, which cannot exit until what it put at
-    {produces} on a multiprocessing queue has been read"""
+    """stuck: MainThread joins process * at {joins early}, which cannot exit until what it put
+    at {produces} on a multiprocessing queue has been read"""
     import multiprocessing
 
     context = multiprocessing.get_context(method)
@@ -362,15 +367,16 @@ def both_ends_receive():
 
 
 def wait_before_read():
-    """stuck: MainThread waits at {reaps} for process * to end, but * cannot finish writing to a full pipe
-    that the parent does not read"""
+    """stuck: MainThread waits at {reaps} for process * to end, but * cannot finish writing to a
+    full pipe that the parent does not read"""
     import subprocess
 
     subprocess.Popen(["head", "-c1000000", "/dev/zero"], stdout=subprocess.PIPE).wait()  # reaps
 
 
 def pool_worker_dies():
-    """stuck: MainThread waits at {applies} for the task submitted at {applies} to a pool of processes*
+    """stuck: MainThread waits at {applies} for the task submitted at {applies} to a pool of
+    processes*
 
     loses the task of a worker that dies
     """
@@ -384,7 +390,8 @@ def wait_in_vain():
 
 
 def stuck_in_a_process_pool():
-    """stuck: process * waits at {in vain} for the Semaphore made at {in vain}, and no thread is left *
+    """stuck: process * waits at {in vain} for the Semaphore made at {in vain}, and no thread is
+    left *
 
     That holds up MainThread, which waits at {delegates}
     """
@@ -394,8 +401,8 @@ def stuck_in_a_process_pool():
 
 
 def tasks_wait_for_each_other():
-    """stuck: MainThread waits * in its event loop, and no thread is left to wake it: Task-1 awaits at
-    {gathers}, * awaits at {crosses}, and * awaits at {crosses}
+    """stuck: MainThread waits * in its event loop, and no thread is left to wake it: Task-1
+    awaits at {gathers}, * awaits at {crosses}, and * awaits at {crosses}
 
     called from {calls cross}
     """
@@ -417,7 +424,8 @@ def tasks_wait_for_each_other():
 
 
 def loop_waits_for_itself():
-    """stuck: MainThread blocks its event loop at {blocks} while it waits for the coroutine sent *"""
+    """stuck: MainThread blocks its event loop at {blocks} while it waits for the coroutine sent
+    *"""
     import asyncio
 
     async def main():

@@ -1,4 +1,4 @@
-"""Programs that are not stuck, but never end. The argument names one. Each prints when it is ready."""
+"""Programs that never end. The argument names one. Most print when they are ready."""
 
 import os
 import socket

@@ -17,7 +17,13 @@ type pool struct {
 	madeAt  *place.Place
 }
 
-func (p *pool) String() string { return theOneMadeAt("pool", p.madeAt) }
+func (p *pool) String() string {
+	// An executor may be collected while its workers live on.
+	if first := p.workers[0]; p.madeAt == nil && at(first.process.startedAt(first.object)) != "" {
+		return "the pool used" + at(first.process.startedAt(first.object))
+	}
+	return theOneMadeAt("pool", p.madeAt)
+}
 
 // pools is what the workers' frames tell of a process's pools of threads.
 type pools struct {
