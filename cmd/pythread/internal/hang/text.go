@@ -35,7 +35,7 @@ type printer struct {
 }
 
 func (p *printer) line(indent int, format string, args ...any) {
-	fmt.Fprintf(p, "%*s%s\n", indent, "", fmt.Sprintf(format, args...))
+	fmt.Fprintf(&p.Builder, "%*s%s\n", indent, "", fmt.Sprintf(format, args...))
 }
 
 // Text is the report for a reader: the likely cause, and then the threads, folded where they wait
