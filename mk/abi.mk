@@ -12,4 +12,4 @@ test-all: test-abi-long
 test-abi-long: all $(HOSTED_LIBRARY)
 	PYTHREAD_TEST_LIBRARY='$(CURDIR)/build/hosted/$(SONAME)' \
 		$(ABI_TEST) ./abi_tests/calls ./abi_tests/freeze
-	$(ABI_TEST) -timeout=30m -run=CMake ./abi_tests/consumers
+	$(ABI_TEST) -timeout=30m -run='CMake|Subdirectory' ./abi_tests/consumers

@@ -13,9 +13,9 @@ MUSL_PACKAGES := musl-tools
 WINDOWS_PACKAGES := gcc-mingw-w64-x86-64 wine wine64
 
 .PHONY: need-arm64 need-musl need-windows platform-packages windows
-.PHONY: test-build test-arm64 test-musl test-windows test-hosted test-newer-go test-platforms
+.PHONY: test-build test-build-long test-arm64 test-musl test-windows test-hosted test-newer-go test-platforms
 test: test-build
-test-platforms: test-arm64 test-musl test-windows test-hosted test-newer-go
+test-platforms: test-arm64 test-musl test-windows test-hosted test-newer-go test-build-long
 
 # Prints the Debian packages that test-platforms needs.
 platform-packages:
@@ -41,7 +41,10 @@ need-windows:
 	@$(call need_package,$(WINDOWS_CC),$(WINDOWS_PACKAGES))
 
 test-build:
-	$(GO) test -count=1 ./internal/build
+	$(GO) test -count=1 -short ./internal/build
+
+test-build-long:
+	$(GO) test -count=1 ./internal/build -run UsersFlags
 
 # ---- The libraries ----
 

@@ -101,8 +101,7 @@ func TestAddSubdirectory(t *testing.T) {
 	t.Parallel()
 	source := newRepository(t)
 	write(t, filepath.Join(source, "../go.work"), "go 1.26\n") // of the project that vendors it
-	compilerWithArguments := "-DCMAKE_C_COMPILER=cc;-pipe;-fno-common"
-	options := []string{"-DSUBDIRECTORY=" + source, buildOption(), compilerWithArguments}
+	options := []string{"-DSUBDIRECTORY=" + source, buildOption()}
 	if _, err := exec.LookPath("ninja"); err == nil {
 		options = append(options, "-GNinja")
 	}
@@ -110,9 +109,24 @@ func TestAddSubdirectory(t *testing.T) {
 	libdir := filepath.Join(build, "pythread")
 	runConsumer(t, consumerIn(build), libdir)
 
+	if testing.Short() {
+		return // the rest compiles everything again
+	}
 	cmake(t, build, "-DPYTHREAD_HOSTED=ON").Run(t)
 	cmake(t, "--build", build).Run(t)
 	assert.Equal(t, version(t)+" (hosted)", runConsumer(t, consumerIn(build), libdir))
+}
+
+func TestCMakeKeepsACompilersArgumentsApart(t *testing.T) {
+	t.Parallel()
+	for _, form := range []struct{ variable, option string }{
+		{"CC=", "-DCMAKE_C_COMPILER=cc;-pipe;-fno-common"},
+		{"CC=cc -pipe -fno-common", "-DBUILD_TESTING=OFF"},
+	} {
+		build := scratch(t, "build")
+		cmake(t, "-S", project.Path(), "-B", build, "-GUnix Makefiles", form.option).With(form.variable).Run(t)
+		assert.Regexp(t, `-cc=\S*cc +-pipe -fno-common`, read(t, build, "CMakeFiles/pythread_library.dir/build.make"))
+	}
 }
 
 func TestFetchContent(t *testing.T) {

@@ -80,7 +80,7 @@ func readSources(patterns ...string) (string, error) {
 // untrackedInputs digests the files that Go's build cache cannot see: headers included from
 // another package's folder, and the linker's inputs. As a compiler flag, it keeps the cache honest.
 func untrackedInputs() (string, error) {
-	sources, err := readSources("*.h", "internal/*/*.h", "internal/*/*.ld", "internal/*/*.map")
+	sources, err := readSources("*.h", "internal/*/*.h", "internal/*/*/*.h", "internal/*/*.ld", "internal/*/*.map")
 	digest := sha256.Sum256([]byte(sources))
 	return fmt.Sprintf("-DPYTHREAD_INPUTS=0x%x", digest[:8]), err
 }

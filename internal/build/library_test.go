@@ -36,6 +36,9 @@ func symbolNames(t *testing.T, library string) string {
 
 // The Go flags would each bring in the runtime. The others are what distributions build with.
 func TestAUsersFlagsLeaveTheBuildSoundAndTheCheckAwake(t *testing.T) {
+	if testing.Short() {
+		t.Skip("other flags mean compiling everything again, so make test-build-long runs this")
+	}
 	t.Setenv("GOFLAGS", "-race -cover -tags=interleave -gcflags=all=-N")
 	t.Setenv("GOEXPERIMENT", "cgocheck2")
 	t.Setenv("GOAMD64", "v3")
