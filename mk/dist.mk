@@ -7,7 +7,8 @@ DIST_TOOLS := $(DIST_WORK)/tools/bin
 DIST_NAME := libpythread-$(VERSION)
 DIST_WHEELS := $(DIST_PLATFORMS:%=dist-wheel-%)
 
-.PHONY: dist dist-source $(DIST_WHEELS) dist-packages wheel test-source test-source-all test-dist
+.PHONY: dist dist-source $(DIST_WHEELS) dist-packages wheel
+.PHONY: test-source test-source-all test-dist test-dist-all
 test: test-source
 test-all: test-source-all
 test-platforms: test-dist
@@ -57,5 +58,6 @@ wheel: $(VENV_READY)
 test-source test-source-all: $(VENV_READY)
 	$(PYTEST) -q python_tests/distribution/test_source.py $(if $(filter %-all,$@),--all-interpreters)
 
-test-dist: dist $(VENV_READY)
-	$(PYTEST) -q python_tests/distribution/test_wheels.py
+# Only the long form runs on an old glibc, which comes from a release that Debian's mirrors will drop.
+test-dist test-dist-all: dist $(VENV_READY)
+	$(PYTEST) -q python_tests/distribution/test_wheels.py $(if $(filter %-all,$@),,-k 'not old_glibc')

@@ -25,6 +25,27 @@ TOOLS = ROOT / "build/dist/tools/bin"
 NATIVE = f"manylinux_2_17_{platform.machine()}"
 SUPPORTED = [each for each in interpreters.find_all() if each.version >= (3, 9)]
 
+DEADLOCK = """import threading
+lock = threading.Lock()
+with lock:
+    with lock: pass
+"""
+
+RACE = """
+import threading, pytest
+
+@pytest.mark.pythread_explore
+def test_counting():
+    count = [0]
+    def add():
+        seen = count[0]
+        count[0] = seen + 1
+    threads = [threading.Thread(target=add) for _ in range(2)]
+    for each in threads: each.start()
+    for each in threads: each.join()
+    assert count == [2]
+"""
+
 pytestmark = pytest.mark.timeout(BUILD_SECONDS, method="thread")
 
 
@@ -39,12 +60,27 @@ def assert_doctor_is_content(*command, **options):
     assert set(verdicts) == {"yes"}, report
 
 
+def assert_explains_a_deadlock(command, python):
+    done = run(*command, "run", "--deadlock", "--", python, "-c", DEADLOCK, PATH="")
+    assert done.returncode == 123 and "<string>:4" in done.stderr, done.stderr
+
+
 @pytest.mark.parametrize("python", SUPPORTED, ids=str)
 def test_every_interpreter(python, tmp_path):
     wheel = wheel_for(NATIVE)
     folder = in_new_environment(tmp_path / "venv", wheel, python=python.path, PATH="")
     assert_works(folder)
     assert_doctor_is_content(folder / "bin/pythread", "doctor", folder / "bin/python", PATH="")
+    assert_explains_a_deadlock([folder / "bin/pythread"], folder / "bin/python")
+
+
+def test_the_pytest_plugin_finds_a_race(tmp_path):
+    python = interpreters.find("3.14") or pytest.skip(".ci/fetch-toolchains fetches Python 3.14")
+    packages = wheel_for(NATIVE), "pytest==8.3.5"
+    folder = in_new_environment(tmp_path / "venv", *packages, python=python.path)
+    (tmp_path / "test_race.py").write_text(RACE)
+    done = run(folder / "bin/pytest", "test_race.py", cwd=tmp_path, PATH="")
+    assert done.returncode == 1 and "pythread replay" in done.stdout, done.stdout
 
 
 def test_uvx(tmp_path):
@@ -87,8 +123,8 @@ def test_aarch64_under_an_emulator(tmp_path):
 
 
 @on_x86_64
-def test_a_glibc_that_has_its_threads_in_a_library_of_their_own(tmp_path):
-    """Debian 11 has glibc 2.31, as Ubuntu 20.04 does."""
+def test_an_old_glibc(tmp_path):
+    """Debian 11 has 2.31, as Ubuntu 20.04 does. Its threads are in a library of their own."""
     root = debian.unpacked("python3", "bullseye", "amd64")
     folder = unpacked(NATIVE, tmp_path)
     python = shutil.copy(root / "usr/bin/python3", tmp_path / "bin")
@@ -101,6 +137,7 @@ def test_a_glibc_that_has_its_threads_in_a_library_of_their_own(tmp_path):
     glibc = "import os; print(os.confstr('CS_GNU_LIBC_VERSION'))"
     assert output(python, "-c", glibc) == "glibc 2.31"
     assert_works_with(python, [folder / "bin/pythread"], folder)
+    assert_explains_a_deadlock([folder / "bin/pythread"], python)
 
 
 @on_x86_64
@@ -111,3 +148,4 @@ def test_musl(tmp_path):
     assert "musl" in output(python, "-c", "import sys; print(sys.implementation._multiarch)")
     folder = unpacked("musllinux_1_2_x86_64", tmp_path / "site")
     assert_works_with(python, [folder / "bin/pythread"], folder)
+    assert_explains_a_deadlock([folder / "bin/pythread"], python)
