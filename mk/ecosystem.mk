@@ -4,6 +4,6 @@
 test: test-ecosystem
 test-all: test-ecosystem-all
 
-# The long form has every version of Python, and on 3.14 every policy and the observers.
+# The long form has every version of Python, and on 3.14 also the fifo policies and the observers.
 test-ecosystem test-ecosystem-all: build/pythread $(LIBRARY) $(VENV_READY)
 	$(PYTEST) -q python_tests/ecosystem $(if $(filter %-all,$@),--all-interpreters)

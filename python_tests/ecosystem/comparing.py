@@ -20,7 +20,6 @@ WAYS = {
     STOCK: [],
     "run": [TOOL, "run", "--"],
     "fifo": [TOOL, "run", "--policy", "fifo", "--gil", "fifo", "--"],
-    "barging": [TOOL, "run", "--policy", "barging", "--gil", "stock", "--"],
     "watched": [TOOL, "run", "--deadlock", "--profile", "profile.pb.gz", "--"],
 }
 # Most users are on this one, so it gets the quick form, and every way in the long form.

@@ -2,11 +2,13 @@
 
 import functools
 import subprocess
+from collections.abc import Callable
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
 import comparing
 import pytest
+from interpreters import Interpreter
 
 # Many more at once would trip the suites' own limits on elapsed time.
 SIDE_BY_SIDE = 8
@@ -17,22 +19,39 @@ PYTHONS = ("3.9", "3.10", "3.11", "3.12", "3.13", "3.14t", "3.15")
 class Suite:
     name: str
     options: tuple[str, ...] = ()
-    minors: range = range(9, 99)  # of the versions of Python 3 that have it
+    is_in: Callable[[Interpreter], bool] = lambda python: True
     quick: bool = True
 
     def __str__(self):
         return self.name
 
 
+def since(*version):
+    return lambda python: python.version >= version
+
+
+def has_interpreters_package(python):
+    return python.version >= (3, 13) and not python.free_threaded  # there it skips itself
+
+
+def has_futures_tests(python):
+    """These releases forgot to install them."""
+    return python.version not in {(3, 11, 6), (3, 11, 7), (3, 12, 0), (3, 12, 1)}
+
+
 # The slowest first.
 SUITES = (
     Suite("test_threading"),
-    Suite("test_concurrent_futures.test_interpreter_pool", minors=range(14, 99), quick=False),
+    Suite("test_concurrent_futures.test_interpreter_pool", is_in=since(3, 14), quick=False),
     Suite("test_queue"),
-    Suite("test_interpreters.test_queues", minors=range(13, 99)),
-    Suite("test__interpreters", minors=range(13, 99), quick=False),
-    Suite("test__xxsubinterpreters", minors=range(9, 13)),
-    Suite("test_concurrent_futures", ("--match", "ThreadPool*", "--match", "FutureTests")),
+    Suite("test_interpreters.test_queues", is_in=has_interpreters_package),
+    Suite("test__interpreters", is_in=since(3, 13), quick=False),
+    Suite("test__xxsubinterpreters", is_in=lambda python: python.version < (3, 13)),
+    Suite(
+        "test_concurrent_futures",
+        ("--match", "ThreadPool*", "--match", "FutureTests"),
+        has_futures_tests,
+    ),
     Suite("test_fork1"),
     Suite("test_threadsignals"),
     Suite("test_importlib.test_threaded_import"),
@@ -49,7 +68,7 @@ def pytest_generate_tests(metafunc):
         for suite in SUITES
         if suite.quick or metafunc.config.getoption("--all-interpreters")
         for python, way in pairs
-        if isinstance(python, str) or python.version[1] in suite.minors
+        if isinstance(python, str) or suite.is_in(python)
     ]
     comparing.parametrize(metafunc, cases)
 
