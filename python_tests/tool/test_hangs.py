@@ -10,6 +10,7 @@ import subprocess
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import interpreters
 import pypi
@@ -65,6 +66,19 @@ def first_report(*command, **options):
 def pattern(template, file="hangs.py"):
     filled = re.sub(r"{(.+?)}", lambda mark: place(file, mark[1]), " ".join(template.split()))
     return ".*".join(map(re.escape, filled.split("*")))
+
+
+def once_asleep(command):
+    """The process that has said that it is ready, when none of its threads has run for a while."""
+    pid, before = int(command.stdout.readline()), None
+    while True:
+        statuses = "".join(path.read_text() for path in Path(f"/proc/{pid}/task").glob("*/status"))
+        now = re.findall(r"^(?:State|voluntary_ctxt_switches):\s(\w+)", statuses, re.M)
+        assert now, "it has ended"
+        if now == before and "R" not in now:
+            return pid
+        before = now
+        time.sleep(0.1)
 
 
 def threads_by_name(path):
@@ -128,8 +142,7 @@ def test_a_stuck_program_is_explained_once_within_two_seconds_and_stays(newest):
 def test_dump_explains_a_running_program_and_leaves_it(python, tmp_path):
     path = tmp_path / "dump.json"
     with running(TOOL, "run", "--deadlock", "--", python, "states.py", "slow_server") as tool:
-        pid = int(tool.stdout.readline())
-        time.sleep(0.3)
+        pid = once_asleep(tool)
         for asked in pid, tool.pid:
             done = pythread("dump", "--json", path, asked)
             assert (done.returncode, done.stderr) == (0, "")
@@ -159,11 +172,10 @@ def test_dump_explains_a_running_program_and_leaves_it(python, tmp_path):
 @pytest.mark.parametrize("launcher", [(TOOL, "run", "--"), ()], ids=["unwatched", "alone"])
 def test_dump_without_a_record_has_the_lines_and_says_what_it_lacks(python, launcher, tmp_path):
     with running(*launcher, python, "states.py", "slow_server") as program:
-        pid = int(program.stdout.readline())
-        time.sleep(0.3)
+        pid = once_asleep(program)
         done = pythread("dump", "--json", tmp_path / "dump.json", pid)
     if not launcher and "does not let you read it" in done.stderr:
-        assert int(open("/proc/sys/kernel/yama/ptrace_scope").read()) > 0
+        assert int(Path("/proc/sys/kernel/yama/ptrace_scope").read_text()) > 0
         return
     assert f"MainThread waits at {place('states.py', 'takes')} for a lock" in done.stdout
     assert "only for a program run with --deadlock or --timeout" in done.stdout
@@ -200,28 +212,35 @@ def test_a_program_that_ends_in_time_keeps_its_status_and_has_no_findings(tmp_pa
     assert (done.returncode, report["verdict"], report["findings"]) == (3, "none", [])
 
 
-def timed_out(*command):
-    """A loaded machine may not get the program ready in time, which is when it prints."""
+def timed_out(expected, *command):
+    """A loaded machine may not get the program to its last line in time."""
     for seconds in 1, 4, 16:
         done = pythread("run", "--timeout", seconds, *command)
         assert done.returncode == TIMEOUT
-        if done.stdout:
+        if expected in done.stderr:
             return done
     raise AssertionError(done.stderr)
 
 
 def test_timeout_names_the_line_of_a_busy_thread(python):
-    done = timed_out("--", python, "states.py", "spin")
-    assert f": MainThread is running at {place('states.py', 'spins')}\n" in done.stderr
+    expected = f": MainThread is running at {place('states.py', 'spins')}\n"
+    assert "| while True" in timed_out(expected, "--", python, "states.py", "spin").stderr
 
 
 def test_timeout_explains_and_ends_orphans_too(newest, tmp_path):
     # The orphans hold the output open, so the run returns only if they have ended.
-    done = timed_out("--json", tmp_path / "j", "--", newest, "states.py", "orphan")
+    done = timed_out(
+        f"waits at {place('states.py', 'orphaned')}",
+        "--json",
+        tmp_path / "j",
+        "--",
+        newest,
+        "states.py",
+        "orphan",
+    )
     processes = {
         each["pid"]: each for each in json.loads((tmp_path / "j").read_text())["processes"]
     }
-    assert place("states.py", "orphaned") in done.stderr
     assert len(processes) == 3 and int(done.stdout) in processes
 
 

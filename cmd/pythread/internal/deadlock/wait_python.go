@@ -103,6 +103,8 @@ func (t *thread) unnamedWait(w *wait) {
 		w.is(kindLock, "for a lock")
 	case len(t.at.All) > 0 && t.at.All[0].File == importSystem:
 		w.is(kindImport, "for the import system's own lock")
+	case t.recorded != nil && t.process.python == nil:
+		w.is(kindNative, "for another thread")
 	case t.recorded != nil:
 		w.is(kindNative, "for one of the interpreter's own locks")
 	case t.entry == nil && t.Call.Timed && len(t.frames) > 0 && t.process.gils[t.gil] != nil && t.process.gils[t.gil] != t:

@@ -3,6 +3,7 @@
 package procfs
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 )
@@ -14,20 +15,33 @@ type Family struct {
 	isOrphan func(pid int) bool
 	// adopters are the processes that an orphan can get as its parent.
 	adopters []int
-	// known says of each process on the machine whether it belongs.
-	known map[int]bool
+	// known has each process on the machine.
+	known map[int]acquaintance
+	// round counts the calls of Members.
+	round int
 }
+
+type acquaintance struct {
+	belongs bool
+	// The rounds in which it was first and last examined.
+	first, last int
+}
+
+// doubtfulRounds is for how long a stranger is examined again. One of the family looks like a
+// stranger while its parent ends, or in the middle of an exec.
+const doubtfulRounds = 5
 
 // NewFamily takes a test for orphans, or nil.
 func NewFamily(root int, isOrphan func(pid int) bool) *Family {
-	return &Family{root, isOrphan, Ancestors(root), map[int]bool{}}
+	return &Family{root: root, isOrphan: isOrphan, adopters: Ancestors(root), known: map[int]acquaintance{}}
 }
 
 // Members returns the processes of the family, the root first if it is alive. It reads only those
-// that are new since the last call.
+// of the machine's processes that are new.
 func (f *Family) Members() (members []int) {
+	f.round++
 	all := numbersIn("/proc")
-	maps.DeleteFunc(f.known, func(pid int, _ bool) bool {
+	maps.DeleteFunc(f.known, func(pid int, _ acquaintance) bool {
 		_, alive := slices.BinarySearch(all, pid)
 		return !alive
 	})
@@ -42,16 +56,20 @@ func (f *Family) Members() (members []int) {
 }
 
 func (f *Family) belongs(pid int) bool {
-	belongs, known := f.known[pid]
-	if known || pid == 0 || pid == f.root {
-		return belongs || pid == f.root
+	if pid == 0 || pid == f.root {
+		return pid != 0
 	}
-	f.known[pid] = false
+	seen, known := f.known[pid]
+	if known && (seen.belongs || seen.last == f.round || seen.last-seen.first >= doubtfulRounds) {
+		return seen.belongs
+	}
+	seen.first, seen.last = cmp.Or(seen.first, f.round), f.round
+	f.known[pid] = seen
 	if parent := Parent(pid); slices.Contains(f.adopters, parent) {
-		belongs = f.isOrphan != nil && !slices.Contains(f.adopters, pid) && f.isOrphan(pid)
+		seen.belongs = f.isOrphan != nil && !slices.Contains(f.adopters, pid) && f.isOrphan(pid)
 	} else {
-		belongs = f.belongs(parent)
+		seen.belongs = f.belongs(parent)
 	}
-	f.known[pid] = belongs
-	return belongs
+	f.known[pid] = seen
+	return seen.belongs
 }
