@@ -135,8 +135,8 @@ typedef enum {
 
 explore_outlook explore_survey(void);
 
-/* Whether a thread is asleep in the kernel. */
-bool explore_is_asleep(pid_t tid);
+/* The kernel's letter for a thread's state, such as S for asleep, or 0 if it has gone. */
+char explore_state_of(pid_t tid);
 
 /* ---- warden ---- */
 

@@ -27,9 +27,9 @@ void explore_check_files(void) {
     if (!waiter_count)
         return;
     pthread_mutex_lock(&explore_guard);
-    EACH_THREAD(t)
-    if (t->files && any_ready(t->files, t->file_count))
-        go_explore_wake(&t->files);
+    EACH_THREAD (t)
+        if (t->files && any_ready(t->files, t->file_count))
+            go_explore_wake(&t->files);
     pthread_mutex_unlock(&explore_guard);
 }
 

@@ -30,9 +30,9 @@ static void release_child(void) {
         return;
     explore_release_clock();
     explore_active = false;
-    EACH_THREAD(t)
-    if (t->held_file)
-        close(t->held_file);
+    EACH_THREAD (t)
+        if (t->held_file)
+            close(t->held_file);
 }
 
 static PyObject *take_over(PyObject *module, PyObject *arguments) {

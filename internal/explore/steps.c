@@ -182,9 +182,10 @@ void explore_give_up(const char *why) {
     snprintf(note, sizeof note, "stuck\x1f%s\x1f%u\x1e", why, go_explore_events(explore_sheet));
     go_explore_note(note);
     py.PyGILState_Ensure();
-    EACH_THREAD(t)
-    if (!t->ended)
-        py.PyObject_CallMethod(py.driver, "on_stuck", "(Ik)", t->number, (unsigned long)t->handle);
+    EACH_THREAD (t)
+        if (!t->ended)
+            py.PyObject_CallMethod(py.driver, "on_stuck", "(Ik)", t->number,
+                                   (unsigned long)t->handle);
     py.PyErr_Clear();
     py.PyObject_CallMethod(py.driver, "on_given_up", NULL);
     _exit(1);

@@ -125,9 +125,9 @@ static int hooked_pthread_create(pthread_t *handle, const pthread_attr_t *attrib
 
 /* A handle is used again after a join, so the newest thread that has it is the one. */
 static explore_thread *find(pthread_t handle) {
-    EACH_THREAD(t)
-    if (pthread_equal(t->handle, handle))
-        return t;
+    EACH_THREAD (t)
+        if (pthread_equal(t->handle, handle))
+            return t;
     return NULL;
 }
 

@@ -28,7 +28,8 @@ static void call_warden(void) {
 /* What the warden has seen since the run last made progress. */
 typedef struct {
     uint64_t progress;
-    int64_t since, looked_at, nap;
+    /* It began between the first two, which are times of looks. */
+    int64_t before, since, looked_at, nap;
     int hopeless_looks, asleep_looks;
 } standstill;
 
@@ -61,15 +62,31 @@ static void watch_idleness(standstill *still, int64_t now) {
         explore_give_up("deadlock");
 }
 
+/* A thread that has just given up the turn, or ended, may hold a lock of ours or of libc's for as
+ * long as a busy machine keeps it from running. To wait for that is not to block. */
+static bool is_blocked(explore_thread *holder) {
+    if (explore_state_of(holder->tid) != 'S')
+        return false;
+    bool blocked = true;
+    pthread_mutex_lock(&explore_guard);
+    EACH_THREAD (t) {
+        char state =
+            t->scheduled && go_explore_is_astray(t->scheduled) ? 0 : explore_state_of(t->tid);
+        blocked = blocked && state != 'R' && state != 'D';
+    }
+    pthread_mutex_unlock(&explore_guard);
+    return blocked;
+}
+
 static void watch_holder(standstill *still, uint32_t number, int64_t now) {
-    EACH_THREAD(t) {
+    EACH_THREAD (t) {
         if (t->number != number)
             continue;
-        bool blocked = now > still->since && !t->brief && explore_is_asleep(t->tid);
+        bool blocked = now > still->since && !t->brief && is_blocked(t);
         still->asleep_looks = blocked ? still->asleep_looks + 1 : 0;
         if (still->asleep_looks >= LOOKS_FOR_A_BLOCK || now - still->since > LONGEST_SILENCE) {
             explore_check_files();
-            go_explore_dismiss(still->progress, still->since - LOOK_EVERY);
+            go_explore_dismiss(still->progress, still->before);
         }
     }
 }
@@ -77,13 +94,13 @@ static void watch_holder(standstill *still, uint32_t number, int64_t now) {
 static void *watch(void *unused) {
     (void)unused;
     explore_warden_tid = (pid_t)syscall(SYS_gettid);
-    for (standstill still = {0};;) {
+    for (standstill still = {.looked_at = explore_real_now()};;) {
         uint32_t called = calls;
         explore_glance glance;
         go_explore_glance(&glance);
         int64_t now = explore_real_now();
         if (glance.progress != still.progress)
-            still = (standstill){glance.progress, now, now, SHORTEST_NAP, 0, 0};
+            still = (standstill){glance.progress, still.looked_at, now, now, SHORTEST_NAP, 0, 0};
 
         if (glance.stopped)
             explore_give_up("timeout");

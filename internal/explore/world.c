@@ -35,11 +35,11 @@ static bool read_task_file(pid_t tid, const char *name, char *text, size_t size)
     return length > 0;
 }
 
-bool explore_is_asleep(pid_t tid) {
+char explore_state_of(pid_t tid) {
     char text[96];
     const char *after_name =
         read_task_file(tid, "stat", text, sizeof text) ? strrchr(text, ')') : NULL;
-    return after_name && strncmp(after_name, ") S", 3) == 0;
+    return after_name && after_name[1] ? after_name[2] : 0;
 }
 
 /* Whether only another thread of this process can wake it, as with an idle pool of native threads.
@@ -58,9 +58,9 @@ static bool sleeps_for_good(pid_t tid) {
 }
 
 static bool is_ours(pid_t tid) {
-    EACH_THREAD(t)
-    if (t->tid == tid)
-        return true;
+    EACH_THREAD (t)
+        if (t->tid == tid)
+            return true;
     return tid == explore_warden_tid;
 }
 
@@ -205,11 +205,11 @@ explore_outlook explore_survey(void) {
     explore_outlook outlook = NOTHING;
     nlink_t known = explore_warden_tid ? 1 : 0;
     pthread_mutex_lock(&explore_guard);
-    EACH_THREAD(t)
-    if (t->scheduled && outlook != THE_WORLD) {
-        known++;
-        outlook = wider(outlook, survey_thread(t));
-    }
+    EACH_THREAD (t)
+        if (t->scheduled && outlook != THE_WORLD) {
+            known++;
+            outlook = wider(outlook, survey_thread(t));
+        }
     pthread_mutex_unlock(&explore_guard);
     return outlook == THE_WORLD || a_native_thread_is_busy(known) ? THE_WORLD : outlook;
 }

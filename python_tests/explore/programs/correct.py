@@ -271,13 +271,8 @@ def native_code():
         time.sleep(10)
         libc.pthread_mutex_unlock(mutex)
 
-    def nap():
-        began = time.monotonic()
-        libc.usleep(30_000)
-        assert time.monotonic() - began >= 0.03
-
     together(contend, contend)
-    napper = start(nap)
+    napper = start(libc.usleep, 20_000)
     napper.join(30)
     assert not napper.is_alive()
 

@@ -213,7 +213,7 @@ func (t *teller) quote(frames []Frame) {
 	labels, texts := make([]string, len(frames)), make([]string, len(frames))
 	width, shared := 0, 1<<10
 	for i, frame := range frames {
-		if !isUsers(frame) {
+		if !isUsers(frame) || filepath.IsAbs(frame.File) {
 			frame.File = filepath.Base(frame.Path)
 		}
 		labels[i], texts[i] = printable(frame.String()), t.source(frame)

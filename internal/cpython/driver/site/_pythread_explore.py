@@ -347,6 +347,7 @@ def on_exit() -> None:
     if may_end and count_open_files() == Run.open_files:
         flush()
         native.exit_now()
+    gc.unfreeze()  # or the teardown would not collect the program's globals
 
 
 def leave(status: int) -> NoReturn:
