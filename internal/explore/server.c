@@ -7,6 +7,7 @@
 #include "../cpython/cpython.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <semaphore.h>
 #include <signal.h>
 #include <stdio.h>
@@ -65,13 +66,6 @@ static PyObject *watch_locks(PyObject *module, PyObject *arguments) {
     return py.Py_BuildValue("i", explore_watch_locks(lock, rlock));
 }
 
-static void become_run(pid_t server, bool own_group) {
-    if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != server)
-        _exit(1);
-    if (own_group)
-        setpgid(0, 0);
-}
-
 /* Whatever the run leaves in its group would disturb the next. Until the run is reaped, the number
  * of that group cannot go to anyone else. */
 static int await_run(pid_t run, bool own_group) {
@@ -85,16 +79,53 @@ static int await_run(pid_t run, bool own_group) {
     return status;
 }
 
-static bool await_request(int requests) {
+static bool await_byte(int pipe) {
     char unused;
     ssize_t length;
-    while ((length = read(requests, &unused, 1)) < 0 && errno == EINTR)
+    while ((length = read(pipe, &unused, 1)) < 0 && errno == EINTR)
         continue;
     return length == 1;
 }
 
-/* Returns only in a run, with the plan's orders. A bare fork is enough, as there is one thread; the
- * handlers of os.register_at_fork would tell the program of a fork that it never made. */
+/* Returns in the new process too, with 0, but only once a byte has come through `gate`. A bare fork
+ * is enough, as there is one thread; the handlers of os.register_at_fork would tell the program of
+ * a fork that it never made. */
+static pid_t fork_spare(int *gate) {
+    int ends[2];
+    pid_t server = getpid(), spare;
+    if (pipe2(ends, O_CLOEXEC) != 0 || (spare = fork()) < 0)
+        _exit(1);
+    if (spare == 0) {
+        close(ends[1]);
+        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != server || !await_byte(ends[0]))
+            _exit(1);
+    }
+    close(ends[0]);
+    *gate = ends[1];
+    return spare;
+}
+
+/* Returns only in a run. Each is forked while the one before it is at work. */
+static void serve_runs(int requests, int replies, bool own_group) {
+    int gate;
+    for (pid_t spare = fork_spare(&gate); spare != 0;) {
+        pid_t run = spare;
+        if (!await_byte(requests)) {
+            close(gate);
+            waitpid(run, NULL, 0);
+            _exit(0);
+        }
+        if ((own_group && setpgid(run, run) != 0) || write(gate, "", 1) != 1)
+            _exit(1);
+        close(gate);
+        dprintf(replies, "started %d\n", run);
+        if ((spare = fork_spare(&gate)) != 0)
+            dprintf(replies, "ended %d\n", await_run(run, own_group));
+    }
+    close(requests);
+    close(replies);
+}
+
 static PyObject *serve(PyObject *module, PyObject *arguments) {
     (void)module;
     int sheet, requests, replies, own_group;
@@ -111,23 +142,14 @@ static PyObject *serve(PyObject *module, PyObject *arguments) {
     /* Python's handler would leave a KeyboardInterrupt for every later run. */
     struct sigaction programs;
     sigaction(SIGINT, &(struct sigaction){.sa_handler = own_group ? SIG_DFL : SIG_IGN}, &programs);
+    serve_runs(requests, replies, own_group);
+    sigaction(SIGINT, &programs, NULL);
 
-    for (pid_t server = getpid(), run; await_request(requests) && (run = fork()) >= 0;) {
-        if (run == 0) {
-            become_run(server, own_group);
-            sigaction(SIGINT, &programs, NULL);
-            close(requests);
-            close(replies);
-            if (!explore_enter_main_thread())
-                return py.PyErr_NoMemory();
-            explore_start_clock();
-            explore_active = true;
-            return py.Py_BuildValue("K", (unsigned long long)go_explore_orders(explore_sheet));
-        }
-        dprintf(replies, "started %d\n", run);
-        dprintf(replies, "ended %d\n", await_run(run, own_group));
-    }
-    _exit(0);
+    if (!explore_enter_main_thread())
+        return py.PyErr_NoMemory();
+    explore_start_clock();
+    explore_active = true;
+    return py.Py_BuildValue("K", (unsigned long long)go_explore_orders(explore_sheet));
 }
 
 static PyObject *note(PyObject *module, PyObject *arguments) {

@@ -24,7 +24,7 @@ type shrinker struct {
 var errSpent = errors.New("the budget for shrinking is spent")
 
 func newShrinker(s *search, failed *Run) *shrinker {
-	const runs, shortest, longest = 500, 3 * time.Second, 30 * time.Second
+	const runs, shortest, longest = 600, 6 * time.Second, 30 * time.Second
 	plan := failed.Plan
 	plan.Strategy, plan.OnlyGIL, plan.Hurry = schedule.Scripted, false, false
 	plan.MaxSteps, plan.MaxSkips = s.base.MaxSteps, s.base.MaxSkips
@@ -48,7 +48,7 @@ func (s *shrinker) confirm() (bool, error) {
 }
 
 func (s *shrinker) shrink() error {
-	for _, pass := range []func() error{s.dropSwitches, s.moveToYields, s.trySingleSwitches, s.searchAfresh} {
+	for _, pass := range []func() error{s.dropSwitches, s.mergeSwitches, s.moveToYields, s.trySingleSwitches, s.searchAfresh} {
 		if err := pass(); errors.Is(err, errSpent) {
 			break
 		} else if err != nil {
@@ -103,6 +103,18 @@ func (s *shrinker) dropSwitches() error {
 		}
 		if size > 1 || !improved {
 			size /= 2
+		}
+	}
+	return nil
+}
+
+// mergeSwitches replaces two switches in a row by one, which goes straight to where the second led.
+func (s *shrinker) mergeSwitches() error {
+	for i := len(s.best.Switches) - 1; i > 0; i = min(i, len(s.best.Switches)) - 1 {
+		script := s.best.script()
+		script[i-1].To = script[i].To
+		if _, err := s.improves(slices.Delete(script, i, i+1)); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -194,7 +206,7 @@ func (s *shrinker) searchAfresh() error {
 func (s *shrinker) shrinkRival(rival *Run) error {
 	champion := s.best
 	s.best = rival
-	err := s.dropSwitches()
+	err := cmp.Or(s.dropSwitches(), s.mergeSwitches())
 	if !isSimpler(s.best, champion) {
 		s.best = champion
 	}
