@@ -7,7 +7,7 @@ test: test-core test-interleave
 test-all: test-core-long test-interleave-deep
 
 test-core:
-	$(GO) test -count=1 -race -timeout 5m ./core
+	$(GO) test -count=1 -race -timeout 5m ./core ./core/schedule
 
 test-core-long:
 	$(GO) test -count=10 -race -shuffle on -timeout 30m ./core -rapid.checks 500 -rapid.seed 0

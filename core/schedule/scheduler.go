@@ -64,6 +64,9 @@ func (s *Scheduler) Add(t *Thread) uint32 {
 	sheet.Tally.Threads++
 	t.number, t.priority, t.gilYields = sheet.Tally.Threads, s.chooser.firstPriority(), true
 	t.lastTurn = s.turns - min(s.turns, headStart)
+	if first := threadAt(s.first); first != nil && t.number == 2 {
+		first.visits[0] = [kinds]uint32{} // how often it waited alone must not matter
+	}
 	*s.linkTo(0) = t.address()
 	s.makeReady(t)
 	number, next := t.number, uintptr(0)

@@ -73,8 +73,8 @@ explore_thread *explore_waiter(void);
 /* Sleeps until a wake of what go_explore_expect named, a signal, or a virtual deadline. */
 int explore_wait(explore_thread *self, int64_t deadline);
 
-/* Gives up the turn before a call that blocks out of the scheduler's sight. */
-void explore_step_aside(void);
+/* Returns when a thread that was astray has the turn again. It must not hold the GIL. */
+void explore_rejoin(explore_thread *self);
 
 /* ---- steps ---- */
 

@@ -82,8 +82,14 @@ static explore_thread *stepper(void) {
 
 void explore_lock_step(void) {
     explore_thread *self = stepper();
-    if (self && explore_newest->older)
+    if (self && explore_newest->older) {
         step(self, 0);
+    } else if (self && explore_warden_tid && go_explore_is_astray(self->scheduled)) {
+        /* A lone thread takes no steps, but it must have the turn when it starts another. */
+        void *state = py.PyEval_SaveThread();
+        explore_rejoin(self);
+        py.PyEval_RestoreThread(state);
+    }
 }
 
 static function *new_function(PyObject *description) {

@@ -30,10 +30,15 @@ int explore_wait(explore_thread *self, int64_t deadline) {
     return go_explore_await(self->scheduled);
 }
 
-void explore_step_aside(void) {
-    explore_thread *self = explore_waiter();
-    if (!self)
-        return;
+void explore_rejoin(explore_thread *self) {
+    int error = errno;
+    go_explore_expect(self->scheduled, NULL);
+    explore_wait(self, 0);
+    errno = error;
+}
+
+/* Gives up the turn before a call that blocks out of the scheduler's sight. */
+static void step_aside(explore_thread *self) {
     explore_glance glance;
     go_explore_glance(&glance);
     if (glance.running == self->number)
@@ -170,9 +175,13 @@ static int hooked_pthread_kill(pthread_t handle, int number) {
 }
 
 static pid_t hooked_waitpid(pid_t process, int *status, int options) {
-    if (!(options & WNOHANG))
-        explore_step_aside();
-    return waitpid(process, status, options);
+    explore_thread *self = options & WNOHANG ? NULL : explore_waiter();
+    if (self)
+        step_aside(self);
+    pid_t result = waitpid(process, status, options);
+    if (self)
+        explore_rejoin(self);
+    return result;
 }
 
 const struct redirection explore_thread_hooks[] = {

@@ -100,7 +100,7 @@ def torn_pair():
     lock, point, seen = threading.Lock(), [0, 0], []
 
     def write():
-        time.sleep(30)
+        time.sleep(0.05)
         with fix:
             with lock:
                 point[0] = 1  # torn_pair
@@ -108,7 +108,7 @@ def torn_pair():
                 point[1] = 1
 
     def read():
-        time.sleep(30)
+        time.sleep(0.05)
         with fix, lock:
             seen.append(tuple(point))
 
@@ -194,6 +194,21 @@ def among_much_work():
 
     together(work, work)
     assert len(owners) == 1
+
+
+def unlocked_cache():
+    """The documentation of cachetools says that a cache which threads share needs a lock."""
+    import cachetools
+
+    cache = cachetools.LRUCache(maxsize=2)
+
+    def fill(keys):
+        for key in keys:
+            with fix:
+                cache[key] = key  # unlocked_cache
+
+    together(lambda: fill("abc"), lambda: fill("xyz"))
+    assert len(cache) == cache.currsize == 2
 
 
 def in_event_loop():

@@ -136,7 +136,7 @@ func (s *search) search() error {
 		s.Verdict, s.Failed, s.Limit = NeverEnded, first, first.Took
 		return nil
 	}
-	if first.Failure == nil {
+	if first.Failure == nil && s.MaxRuns != 1 {
 		s.count(first)
 	}
 	if first.tidy {
