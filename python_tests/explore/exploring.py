@@ -32,7 +32,9 @@ def pythread(*args, cwd=PROGRAMS, env=None, input=""):
 
 
 def explore(python, *args, save, options=(), **how):
-    return pythread("explore", "--seed=1", "--save", save, *options, "--", python.path, *args, **how)
+    return pythread(
+        "explore", "--seed=1", "--save", save, *options, "--", python.path, *args, **how
+    )
 
 
 def explore_text(python, folder, text, *options, **how):

@@ -48,15 +48,21 @@ def test_a_module_a_wrapper_and_the_users_own_sitecustomize(python, tmp_path):
     (tmp_path / "sitecustomize.py").write_text("import builtins; builtins.customized = True")
     (tmp_path / "app.py").write_text(THREADED + "assert customized")
     wrapper = ["sh", "-c", '"$0" -m app; exit $?', python.path]
-    done = pythread("explore", "--runs=4", *wrapper, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)})
+    done = pythread(
+        "explore", "--runs=4", *wrapper, cwd=tmp_path, env={"PYTHONPATH": str(tmp_path)}
+    )
     assert done.returncode == 0 and "up to 2 threads" in done.stderr, done.stderr
 
 
 def test_a_preloaded_module_is_imported_once_for_all_runs(python, tmp_path):
     (tmp_path / "heavy.py").write_text("with open('imports', 'a') as log: log.write('x')")
     options, env = ["--runs=9", "--preload=heavy"], {"PYTHONPATH": str(tmp_path)}
-    assert explore_text(python, tmp_path, THREADED + "import heavy", *options, env=env).returncode == 0
-    assert len((tmp_path / "imports").read_text()) <= 2  # the first run has an interpreter of its own
+    assert (
+        explore_text(python, tmp_path, THREADED + "import heavy", *options, env=env).returncode == 0
+    )
+    assert (
+        len((tmp_path / "imports").read_text()) <= 2
+    )  # the first run has an interpreter of its own
 
 
 def test_the_time_ends_a_search(python, tmp_path):

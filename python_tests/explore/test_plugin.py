@@ -74,7 +74,9 @@ def environment(packages, folder):
 def run_pytest(python, folder, env, *args):
     command = [python, "-m", "pytest", "-rA", *args]
     env = {**os.environ, **env, "CI": ""}
-    return subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True, timeout=LIMIT)
+    return subprocess.run(
+        command, cwd=folder, env=env, capture_output=True, text=True, timeout=LIMIT
+    )
 
 
 @pytest.fixture
@@ -109,6 +111,8 @@ def test_a_thread_from_collection_is_there_in_every_run(python, tmp_path, env):
 
 def test_an_old_python_runs_the_test_once_and_says_so(tmp_path):
     (tmp_path / "conftest.py").write_text("import sys; vars(sys).pop('monitoring', None)")
-    (tmp_path / "test_old.py").write_text("import pytest\n@pytest.mark.pythread_explore\ndef test(): pass")
+    (tmp_path / "test_old.py").write_text(
+        "import pytest\n@pytest.mark.pythread_explore\ndef test(): pass"
+    )
     done = run_pytest(sys.executable, tmp_path, environment([], tmp_path))
     assert "1 passed" in done.stdout and "needs CPython 3.12 or later" in done.stdout

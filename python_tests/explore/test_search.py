@@ -82,7 +82,9 @@ def test_a_race_inside_a_package(python, tmp_path):
     env = {"PYTHONPATH": str(pypi.folder(python, "cachetools==6.2.1"))}
     found = explore(python, "races.py", "unlocked_cache", save=tmp_path / "saved", env=env)
     assert found.returncode == 1
-    assert re.search(r"cachetools/__init__.py:\d+ .*\n +and is switched out", found.stderr)
+    assert re.search(r"cachetools/__init__.py:\d+ .*\n +and is switched out", found.stderr), (
+        found.stderr
+    )
 
 
 def test_only_gil_leaves_out_what_needs_free_threading(python, tmp_path):
@@ -107,7 +109,10 @@ THREADED = "import threading; t = threading.Thread(target=int); t.start(); t.joi
         (THREADED + "import os; os._exit(7)", "exits with status 7"),
         (THREADED + "import os; os.kill(os.getpid(), 9)", "killed by SIGKILL"),
         ("import threading; threading.Event().wait()", "MainThread waits in Event.wait()"),
-        ("import _thread, time; _thread.start_new_thread(lambda: 1 / 0, ()); time.sleep(1)", "thread 2 raises"),
+        (
+            "import _thread, time; _thread.start_new_thread(lambda: 1 / 0, ()); time.sleep(1)",
+            "thread 2 raises",
+        ),
         ("def (", "SyntaxError"),
     ],
     ids=["exception", "status", "signal", "hang", "raw thread", "syntax"],

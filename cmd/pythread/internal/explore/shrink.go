@@ -24,12 +24,16 @@ type shrinker struct {
 var errSpent = errors.New("the budget for shrinking is spent")
 
 func newShrinker(s *search, failed *Run) *shrinker {
-	const runs, shortest, longest = 600, 6 * time.Second, 30 * time.Second
+	const runs, shortest, longest = 600, 5 * time.Second, 30 * time.Second
+	budget := min(runs/3*max(s.slowest, failed.Took), longest)
+	if s.Time != 0 {
+		budget = min(budget, s.Time-time.Since(s.began))
+	}
 	plan := failed.Plan
 	plan.Strategy, plan.OnlyGIL, plan.Hurry = schedule.Scripted, false, false
 	plan.MaxSteps, plan.MaxSkips = s.base.MaxSteps, s.base.MaxSkips
 	plan.Stop.Store(0)
-	return &shrinker{s, failed, plan, runs, time.Now().Add(min(max(shortest, 50*failed.Took), longest))}
+	return &shrinker{s, failed, plan, runs, time.Now().Add(max(budget, shortest))}
 }
 
 // confirm reports whether the schedule brings the failure back.

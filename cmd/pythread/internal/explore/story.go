@@ -214,7 +214,7 @@ func (t *teller) quote(frames []Frame) {
 	width, shared := 0, 1<<10
 	for i, frame := range frames {
 		if !isUsers(frame) || filepath.IsAbs(frame.File) {
-			frame.File = filepath.Base(frame.Path)
+			frame.File = filepath.Join(filepath.Base(filepath.Dir(frame.Path)), filepath.Base(frame.Path))
 		}
 		labels[i], texts[i] = printable(frame.String()), t.source(frame)
 		width, shared = max(width, len(labels[i])), min(shared, len(texts[i])-len(strings.TrimLeft(texts[i], " ")))

@@ -47,7 +47,10 @@ def traits(code: CodeType) -> bytes:
 
 
 def _in_packages(path: str) -> str:
-    return path.rpartition("-packages" + os.sep)[2] if "-packages" + os.sep in path else ""
+    for folder in ("/site-packages/", "/dist-packages/"):
+        if folder in path:
+            return path.rpartition(folder)[2]
+    return ""
 
 
 def is_standard(path: str) -> bool:
