@@ -1,4 +1,4 @@
-"""A test's `python` is 3.14. With the option, a test of `each_python` gets all that can be explored."""
+"""`python` is 3.14. With --all-interpreters, `each_python` is every one that can be explored."""
 
 import interpreters
 import pytest

@@ -324,6 +324,7 @@ def logs():
 def imports():
     def use():
         import colorsys
+
         import shared_module
 
         assert shared_module.READY and colorsys.ONE_THIRD
