@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILT = ROOT / "build" / "examples"
 PRIMES = "4 threads found 9592 primes below 100000\n"
 PRELOADED = "runs with the library preloaded"
+DEADLOCK = "threads wait for each other"
 NO_PYTHON = "No CPython was found that the library can go beneath"
 each_policy = pytest.mark.parametrize("policy", ["adaptive", "fifo", "barging"])
 
@@ -85,12 +86,24 @@ def test_primes_without_the_library_would_not_pass(tmp_path):
     assert tally_acquisitions(tmp_path, "env", "-u", "LD_PRELOAD", sys.executable) == 0
 
 
-def test_demo_passes_over_what_is_not_a_python():
-    printed = both_streams("examples/demo.sh", "/bin/true", sys.executable)
-    assert "counted to 1000000" in printed
-    assert f"run -- {sys.executable} " in printed
-    assert "mode: preload" in printed and PRELOADED in printed and NO_PYTHON not in printed
-    assert printed.endswith(PRIMES)
+def python_named(name):
+    return (interpreters.find(name) or pytest.skip(f"there is no Python {name} here")).path
+
+
+def test_demo_shows_everything_on_the_first_python_with_a_gil():
+    python = python_named("3.14")
+    printed = both_streams("examples/demo.sh", "/bin/true", python_named("3.14t"), python)
+    assert "counted to 1000000" in printed and "Left out" not in printed
+    assert f"{python} {PRELOADED}" in printed
+    assert printed.count("200 requests answered") == 3 and "build/report.html" in printed
+    assert DEADLOCK in printed and "the same failure came back" in printed
+
+
+@pytest.mark.parametrize("name, left_out", [("3.11", "a race"), ("3.14t", "a program made faster")])
+def test_demo_says_what_it_leaves_out(name, left_out):
+    printed = both_streams("examples/demo.sh", python_named(name))
+    assert DEADLOCK in printed
+    assert printed.count("Left out") == 1 and f"Left out: {left_out}" in printed
 
 
 def test_demo_without_any_python():
