@@ -28,18 +28,19 @@ CUT = "..."
 CTRL_C = "^C"
 GREETING = re.compile(r"^pythread: .* runs with the library .*\n", re.M)
 
+# What a piece of the page stands for in the real output. All else stands for itself.
+NUMBER = r"(?!0\b(?!\.\d))\d+(?:\.\d+)?"  # but not a plain 0
+WILDCARDS = {"cut": r".*?", "space": r"\s+", "number": NUMBER}
+PIECES = re.compile(
+    rf"examples/\S+:\d+|(?P<cut>\s*{re.escape(CUT)}\s*)|(?P<space>\s+)|(?P<number>{NUMBER})|."
+)
+
 
 def as_pattern(shown: str) -> re.Pattern[str]:
     """Numbers and spaces may differ, but not the line numbers of examples. `...` is any text."""
-
-    def translate(token: re.Match[str]) -> str:
-        if token.lastgroup == "cut":
-            return r"\s*.*?\s*"
-        return {"number": r"\d+(\.\d+)?", "space": r"\s+"}.get(token.lastgroup, re.escape(token[0]))
-
-    tokens = rf"examples/\S+:\d+|(?P<cut>\s*{re.escape(CUT)}\s*)|(?P<space>\s+)"
-    tokens += r"|(?P<number>(?<![\d.])(?!0\b(?!\.))\d+(\.\d+)?)|."
-    return re.compile(re.sub(tokens, translate, shown.strip()), re.S)
+    pieces = PIECES.finditer(shown.strip())
+    parts = (WILDCARDS.get(piece.lastgroup, re.escape(piece[0])) for piece in pieces)
+    return re.compile("".join(parts), re.S)
 
 
 def matches(shown: str, printed: str) -> bool:

@@ -111,12 +111,16 @@ def apply(diff, tree):
     path.write_text(path.read_text().replace(before, "".join(line[1:] for line in lines)))
 
 
+def not_sources(folder, names):
+    at_top = folder == str(ROOT)
+    return [name for name in names if at_top and (name in ("build", "dist") or name[0] == ".")]
+
+
 @pytest.mark.timeout(600)
 def test_writing_a_policy(tmp_path, environment, pytestconfig):
     """The short form only makes the edits. The long one also builds and runs the result."""
     tree = tmp_path / "clone"
-    sources = shutil.ignore_patterns(".*", "dist", "*_tests")
-    shutil.copytree(ROOT, tree, ignore=lambda folder, names: sources(folder, names) | built(folder))
+    shutil.copytree(ROOT, tree, ignore=not_sources)
     diffs = [block for block in POLICIES.blocks() if block.language == "diff"]
     assert len(diffs) == 2
     for diff in diffs:
@@ -124,10 +128,6 @@ def test_writing_a_policy(tmp_path, environment, pytestconfig):
     if pytestconfig.getoption("--all-interpreters"):
         (session,) = (block for block in POLICIES.blocks() if block.language == "console")
         Reader(tree, environment, patience=500).follow(session)
-
-
-def built(folder):
-    return {"build"} if folder == str(ROOT) else set()
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def built(folder):
         ("one\nfour", "one\ntwo\nfour", False),
         ("took 1.5 s", "took 1.5 ms", False),
         ("0 overdrawn", "3 overdrawn", False),
-        ("3 overdrawn", "0 overdrawn", True),
+        ("3 overdrawn", "0 overdrawn", False),
         ("at examples/a.py:7", "at examples/a.py:8", False),
     ],
 )
