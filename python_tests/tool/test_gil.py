@@ -19,9 +19,8 @@ def profile(python, tmp_path):
 
 
 @pytest.fixture
-def with_gil(interpreter, profile):
-    if interpreter.free_threaded:
-        pytest.skip("this Python has no GIL")
+def with_gil(profile, monkeypatch):
+    monkeypatch.setenv("PYTHON_GIL", "1")  # for a free-threaded build
     return profile
 
 
