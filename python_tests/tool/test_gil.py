@@ -105,9 +105,8 @@ def test_a_table_does_not_say_none_of_what_it_could_not_see(python, tmp_path):
     assert "GIL: not seen: the program ran without a GIL" in report("--", NATIVE, "contend")
 
 
-@pytest.mark.usefixtures("with_gil")
-def test_the_example_is_a_convoy_behind_the_line_that_the_manual_names(python, tmp_path):
-    command = ("--", python, "examples/convoy.py")
+def test_the_example_is_a_convoy_behind_the_line_that_the_manual_names(newest, tmp_path):
+    command = ("--", newest, "examples/convoy.py")
     report = pythread("run", "--profile", tmp_path / "profile", *command, cwd=ROOT).stderr
     sentence = "computed at examples/convoy.py:17."
     assert sentence in finding(report, CONVOY) and sentence in (ROOT / "docs/slow.md").read_text()

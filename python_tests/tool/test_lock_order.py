@@ -89,8 +89,8 @@ def test_a_c_program_is_checked_too(arguments, status):
     assert (place("orders.c", "inner") in done.stderr) == bool(status)
 
 
-def test_the_example_is_told_as_in_the_manual(python):
-    done = pythread("run", "--lock-order", "--", python, "examples/inventory.py", cwd=ROOT)
+def test_the_example_is_told_as_in_the_manual(newest):
+    done = pythread("run", "--lock-order", "--", newest, "examples/inventory.py", cwd=ROOT)
     _greeting, report = re.sub(r"thread \d+", "thread", done.stderr).split("\n", 1)
     manual = re.sub(r"thread \d+", "thread", (ROOT / "docs/lock-order.md").read_text())
     assert done.returncode == 122 and report in manual

@@ -140,10 +140,10 @@ def test_a_report_that_cannot_be_written_is_a_failure():
     assert done.returncode == 125 and "no space left" in done.stderr
 
 
-def test_the_example_queues_up_at_its_cache(python, observe):
+def test_the_example_queues_up_at_its_cache(newest, observe):
     example = ROOT / "examples/page_cache.py"
-    done = observe(python, example)
+    done = observe(newest, example)
     assert done.stdout == "200 pages cached\n"
     (made, row), *_ = tables(done.stderr)[0].items()
     assert (made, row.waited_at, row.acquisitions) == (f"{example}:12", f"{example}:22", 200)
-    assert observe(python, example, "fixed").stdout == done.stdout
+    assert observe(newest, example, "fixed").stdout == done.stdout

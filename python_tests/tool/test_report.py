@@ -101,6 +101,7 @@ def test_a_deadlock_is_drawn_as_a_graph(report):
     assert "save" in threads and "spend" in threads
     things = " ".join(page.locator("#hang .graph .thing").all_text_contents())
     assert "transfers.py:7" in things and "transfers.py:8" in things
+    assert "Threads queue for a lock" not in page.inner_text("#findings")
     assert page.locator("#hang .graph .waits").count() >= 2
     assert page.locator("#hang .graph .holds").count() >= 2
 

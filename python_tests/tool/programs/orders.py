@@ -4,6 +4,7 @@ import contextlib
 import logging
 import os
 import queue
+import random
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -187,13 +188,14 @@ def a_lock_as_a_signal():
 
 
 def reused_addresses():
-    addresses = set()
-    for turn in range(20):
-        pair = sorted([threading.Lock(), threading.Lock()], key=id, reverse=turn % 2)
-        addresses.add(tuple(map(id, pair)))
+    """Goes on until new locks have come at the addresses of two old ones, in the other order."""
+    nested, addresses = set(), ()
+    while addresses[::-1] not in nested:
+        pair = random.sample([threading.Lock(), threading.Lock()], 2)
+        addresses = tuple(map(id, pair))
+        nested.add(addresses)
         in_turn(lambda: nest(*pair))  # noqa: B023, since it is called at once
         pair.clear()
-    assert any(each[::-1] in addresses for each in addresses)
 
 
 def ordered_instances():

@@ -5,17 +5,15 @@ package page
 import (
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // The graph has the threads on the left, and level with each what it waits for on the right.
 const (
-	boxHeight = 48
-	rowHeight = 76
+	boxHeight = 64
+	rowHeight = 84
 	// The left and right edges of the two columns.
 	threadLeft, threadRight = 1, 301
-	thingLeft, thingRight   = 481, 961
-	characterWidth          = 7.4
+	thingLeft, thingRight   = 441, 961
 )
 
 type graph struct {
@@ -26,7 +24,7 @@ type graph struct {
 
 type box struct {
 	Class, Name, Detail string
-	X, Y, Width         int
+	X, Y, Width, Height int
 }
 
 // arrow is an SVG path, and the points of its head.
@@ -36,11 +34,12 @@ func draw(crowds []*crowd) *graph {
 	g := &graph{Width: thingRight + 1, Height: len(crowds)*rowHeight - rowHeight + boxHeight + 2}
 	middle := func(row int) int { return 1 + row*rowHeight + boxHeight/2 }
 	for row, c := range crowds {
-		thread := box{Class: "thread", Name: c.Who(), X: threadLeft, Y: middle(row), Width: threadRight - threadLeft}
+		top := middle(row) - boxHeight/2
+		thread := box{Class: "thread", Name: c.Who(), X: threadLeft, Y: top, Width: threadRight - threadLeft, Height: boxHeight}
 		if at := c.Wait.At; at != nil {
 			thread.Detail = "at " + at.String()
 		}
-		thing := box{Class: "thing", Name: c.Wait.Text, X: thingLeft, Y: middle(row), Width: thingRight - thingLeft}
+		thing := box{Class: "thing", Name: c.Wait.Text, X: thingLeft, Y: top, Width: thingRight - thingLeft, Height: boxHeight}
 		if holder := c.Wait.Holder; holder != nil {
 			if thing.Detail = holder.Text; holder.At != nil {
 				thing.Detail += " at " + holder.At.String()
@@ -78,13 +77,4 @@ func (g *graph) connect(class string, fromX, fromY, toX, toY int) {
 		Line:  fmt.Sprintf("M%d %d C%d %d %d %d %d %d", fromX, fromY, between, fromY, between, toY, base, toY),
 		Head:  fmt.Sprintf("%d,%d %d,%d %d,%d", toX, toY, base, toY-headWidth, base, toY+headWidth),
 	})
-}
-
-// Fit shortens a text to the box's width. It cuts the middle, since the end has a line's number.
-func (b box) Fit(text string) string {
-	letters, room := []rune(strings.TrimSpace(text)), int(float64(b.Width)/characterWidth)
-	if len(letters) <= room {
-		return text
-	}
-	return string(letters[:room/2]) + "…" + string(letters[len(letters)-room/2+1:])
 }

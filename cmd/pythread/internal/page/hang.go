@@ -3,6 +3,7 @@
 package page
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -37,7 +38,7 @@ var titles = map[hang.Verdict]string{
 
 // Hang returns nil if no hang was explained.
 func (r *Report) Hang() *Hang {
-	if r.Hung == nil {
+	if r.Hung == nil || r.Hung.Verdict == hang.None {
 		return nil
 	}
 	h := &Hang{Title: titles[r.Hung.Verdict], Findings: r.Hung.Findings, Caveats: r.Hung.Caveats}
@@ -46,6 +47,10 @@ func (r *Report) Hang() *Hang {
 		for _, thread := range process.Threads {
 			key := fmt.Sprint(thread.Wait.Text, thread.Wait.On, thread.Stack)
 			if alike[key] == nil {
+				thread.Name = cmp.Or(thread.Name, fmt.Sprintf("thread %d", thread.TID))
+				if len(r.Hung.Processes) > 1 {
+					thread.Name += fmt.Sprintf(" of process %d", process.PID)
+				}
 				alike[key] = &crowd{Thread: thread}
 				h.Crowds = append(h.Crowds, alike[key])
 			}

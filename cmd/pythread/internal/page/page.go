@@ -80,6 +80,14 @@ func (*Report) Policy() string {
 		base64.StdEncoding.EncodeToString(digest[:]))
 }
 
+// Lacks says what the tool could not see.
+func (r *Report) Lacks() []string {
+	if len(r.Caveats) == 0 && r.Locks.Blind != "" {
+		return []string{r.Locks.Blind}
+	}
+	return r.Caveats
+}
+
 // Threads says how many threads there were.
 func (r *Report) Threads() string {
 	count := len(r.Timeline.Lanes) + r.Timeline.Omitted

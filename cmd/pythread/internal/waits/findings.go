@@ -135,8 +135,9 @@ func contendedLock(lock LockCost) Finding {
 	}
 	return Finding{
 		Title: "Threads queue for a lock", Text: text,
-		Cure:  "Do the slow work outside the lock, or give each object a lock of its own.",
-		Lines: lines, cost: lock.Total,
+		Cure: "Do the slow work outside the lock, or give each object a lock of its own.",
+		// A wait that never ends is a hang, for which that is no cure.
+		Lines: lines, cost: lock.Total - lock.unfinished,
 	}
 }
 

@@ -16,6 +16,9 @@ func (l *Ledger) orderHold(object *lock, kind observe.Kind, at *place.Place) (or
 	if l.Orders == nil || l.lossy || isSignal(kind) || object.signal && object.node == nil {
 		return order.Hold{}, false
 	}
+	if at.InInterpreter() && len(at.All) == 0 {
+		return order.Hold{}, false // the interpreter's own affair, with no stack to show
+	}
 	if object.node == nil {
 		object.node = &order.Lock{Made: object.made, FirstUse: object.row.firstUse, User: object.maker}
 	}

@@ -48,6 +48,8 @@ type LockCost struct {
 	Acquisitions int64
 	// WaitedAt and HeldAt are where threads waited most, and where they had to wait for most. Either may be nil.
 	WaitedAt, HeldAt *place.Place
+	// unfinished is the part of Total in waits that never ended.
+	unfinished time.Duration
 }
 
 // LockSection is the locks, the costliest first.
@@ -120,7 +122,7 @@ func (l *Ledger) idleSight() Sight {
 func (l *Ledger) gilSight() Sight {
 	switch {
 	case l.unseen[observe.GIL]:
-		return Sight{"the library could not watch the GIL of this Python"}
+		return Sight{"this Python started without a GIL, or the library could not watch it"}
 	case !l.seen[observe.GIL] && l.recordSight().Blind == "":
 		return Sight{"the program ran without a GIL"}
 	default:
@@ -163,7 +165,9 @@ func (t *totals) lockCosts() (costs []LockCost) {
 	for _, r := range t.rows {
 		if byRow[r] != nil || r.at.Direct && r.acquisitions > 0 || r.acquisitions >= busy {
 			of := cmp.Or(byRow[r], &sites{})
-			costs = append(costs, LockCost{of.all.cost(r.at), r.name, r.acquisitions, costliest(of.waited), costliest(of.behind)})
+			costs = append(costs, LockCost{
+				of.all.cost(r.at), r.name, r.acquisitions, costliest(of.waited), costliest(of.behind), time.Duration(r.unfinished),
+			})
 		}
 	}
 	slices.SortFunc(costs, func(a, b LockCost) int {

@@ -237,6 +237,9 @@ func (l *Ledger) endThread(t *thread, now int64) {
 	if t.seemsEnded() {
 		now = min(now, t.lastSeen)
 	}
+	if t.wait.since != 0 && !t.wait.lock.signal {
+		t.wait.lock.row.unfinished += t.wait.slept + max(now-t.wait.since, 0)
+	}
 	l.endWait(t, now)
 	l.endTurns(t, now)
 	l.enter(t, timeline.Outside, nil, now)

@@ -26,6 +26,8 @@ type row struct {
 	at           *place.Place
 	firstUse     bool
 	acquisitions int64
+	// unfinished is the length of the waits that lasted until their process ended.
+	unfinished int64
 }
 
 // contention is what the waits for locks are summed by.
