@@ -38,7 +38,7 @@ var titles = map[hang.Verdict]string{
 
 // Hang returns nil if no hang was explained.
 func (r *Report) Hang() *Hang {
-	if r.Hung == nil || r.Hung.Verdict == hang.None {
+	if r.Hung == nil {
 		return nil
 	}
 	h := &Hang{Title: titles[r.Hung.Verdict], Findings: r.Hung.Findings, Caveats: r.Hung.Caveats}

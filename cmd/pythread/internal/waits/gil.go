@@ -19,7 +19,7 @@ const (
 	// look for requests. It is more than a busy machine keeps a thread from its core.
 	longOverstay = int64(50 * time.Millisecond)
 	// maxUnplaced is how much of a thread's holding waits for a sample to say where it was.
-	maxUnplaced = int64(50 * time.Millisecond)
+	maxUnplaced = int64(500 * time.Millisecond)
 )
 
 var (
@@ -84,8 +84,8 @@ type turn struct {
 	// asked to let go in that time, behind is where that one was.
 	waited int64
 	behind *place.Place
-	// unplaced is the blame that has no place yet. If none is found, it goes to worstAt, where the
-	// hold with the largest part of it ended, and worst is that part.
+	// unplaced is the blame that has no place yet. worst is the largest part of it from one hold,
+	// and worstAt where that hold ended.
 	unplaced, worst int64
 	worstAt         *place.Place
 }
@@ -212,14 +212,15 @@ func (l *Ledger) dropGIL(t *thread, g *gil, at *place.Place, now int64) {
 
 func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
 	if at == noPython {
-		// The thread is ending, so no sample of it will come. One of a thread like it is next best.
-		at = cmp.Or(t.process.sampledIn[t.target], at)
+		at = t.likeliestPlace(at) // the thread is ending, so no sample of it will come
 	}
 	switch {
 	case g.sampledAt != nil:
 		l.blame(g, g.sampledAt)
-	case g.asked != 0 || t.turn.unplaced > maxUnplaced:
+	case g.asked != 0:
 		l.blame(g, at)
+	case t.turn.unplaced > maxUnplaced:
+		l.blame(g, t.likeliestPlace(at))
 	case g.blamed > t.turn.worst:
 		t.turn.worst, t.turn.worstAt = g.blamed, at
 	}
@@ -234,6 +235,12 @@ func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
 		l.Trace.endGILHold(t, g, cmp.Or(g.sampledAt, at), now)
 	}
 	g.hold = hold{}
+}
+
+// likeliestPlace is for blame that cannot wait for a sample. An earlier one, of any thread that
+// runs the same function, says more than where the thread let go.
+func (t *thread) likeliestPlace(letGoAt *place.Place) *place.Place {
+	return cmp.Or(t.process.sampledIn[t.target], letGoAt)
 }
 
 // classify judges the wait that came before a hold, now that it is known what the thread wanted.
@@ -263,7 +270,7 @@ func (l *Ledger) endTurns(t *thread, now int64) {
 	}
 	l.leaveLine(t, now)
 	if t.turn.unplaced > 0 {
-		tallyOf(l.gilHolds, cmp.Or(t.turn.worstAt, noPython)).add(tally{0, t.turn.unplaced, t.turn.worst})
+		tallyOf(l.gilHolds, t.likeliestPlace(cmp.Or(t.turn.worstAt, noPython))).add(tally{0, t.turn.unplaced, t.turn.worst})
 	}
 }
 

@@ -18,9 +18,10 @@ const (
 // Table returns the summary for a terminal. The findings come last, where the eye is.
 func (s *Summary) Table(palette style.Palette) string {
 	var out strings.Builder
-	heading := func(text string, columns ...any) {
+	columns := func(names ...any) { fmt.Fprintln(&out, palette.Faint(fmt.Sprintf("%12s %8s %12s %12s  %s", names...))) }
+	heading := func(text string, names ...any) {
 		fmt.Fprintln(&out, palette.Strong(text))
-		fmt.Fprintln(&out, palette.Faint(fmt.Sprintf("%12s %8s %12s %12s  %s", columns...)))
+		columns(names...)
 	}
 
 	heading("Contention: threads that waited for a lock", "acquisitions", "waited", "total wait", "longest", "lock made at")
@@ -41,11 +42,12 @@ func (s *Summary) Table(palette style.Palette) string {
 		fmt.Fprintln(&out, palette.Strong("GIL:"), s.GILWaits.Remark(0))
 	} else {
 		heading(fmt.Sprintf("GIL: some thread waited for it during %s of the run (%s of %s)",
-			s.Part(s.Crowded), Spell(s.Crowded), Spell(s.Run)), "of the run", "", "total hold", "longest", "held while others waited at")
+			s.Part(s.Crowded), Spell(s.Crowded), Spell(s.Run)),
+			"of the run", "", "total hold", "longest", "held while others waited at")
 		writeRows(&out, s.GILHolds.Rows, s.notable(s.GILHolds.Rows), s.GILHolds.Sight, func(r Cost) string {
 			return fmt.Sprintf("%12s %8s %s  %s", s.Part(r.Total), "", r.times(), palette.Place(r.At.String()))
 		})
-		fmt.Fprintln(&out, palette.Faint(fmt.Sprintf("%12s %8s %12s %12s  %s", "of the run", "waits", "total wait", "longest", "waited at")))
+		columns("of the run", "waits", "total wait", "longest", "waited at")
 		writeRows(&out, s.GILWaits.Rows, s.notable(s.GILWaits.Rows), s.GILWaits.Sight, func(r Cost) string {
 			return fmt.Sprintf("%12s %8d %s  %s", s.Part(r.Total), r.Count, r.times(), palette.Place(r.At.String()))
 		})

@@ -34,7 +34,9 @@ const (
 )
 
 func (c category) String() string {
-	return [...]string{waitSlice: "wait", holdSlice: "hold", idleSlice: "idle", gilWaitSlice: "gil_wait", gilHoldSlice: "gil_hold"}[c]
+	return [...]string{
+		waitSlice: "wait", holdSlice: "hold", idleSlice: "idle", gilWaitSlice: "gil_wait", gilHoldSlice: "gil_hold",
+	}[c]
 }
 
 type head struct {
