@@ -55,8 +55,7 @@ def test_the_targets_of_make():
             for words in re.findall(r"(?:^|\(|sudo )make((?: [a-z-][\w/.-]*)+)", text, re.M):
                 named |= {word for word in words.split() if not word.startswith("-")}
     assert "demo" in named
-    # That one exists once the reader of policies.md has added the policy.
-    assert named - targets == {"test-c-patient"}
+    assert named - targets == set()
 
 
 def test_the_readme_names_the_packages_of_the_tests():

@@ -1,4 +1,4 @@
-"""The examples in the manual run, and it names all that the package offers."""
+"""The manual names all that the package offers. python_tests/docs runs its examples."""
 
 import re
 
@@ -8,13 +8,6 @@ from children import ROOT, output_of, run_code
 MANUAL = (ROOT / "docs/python.md").read_text()
 
 pytestmark = pytest.mark.pythons("3.14")
-
-
-def test_examples(python):
-    examples = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
-    assert examples
-    for example in examples:
-        output_of(run_code(python, example))
 
 
 def test_every_public_name_is_in_it(python):

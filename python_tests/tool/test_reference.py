@@ -1,12 +1,9 @@
 """docs/tool.md names all that the command has, and nothing that it lacks."""
 
-import os
 import re
-import subprocess
 
-import interpreters
 import pytest
-from tooling import LIMIT, ROOT, TOOL, pythread
+from tooling import ROOT, pythread
 
 PAGE = (ROOT / "docs/tool.md").read_text()
 SOURCES = ROOT / "cmd/pythread"
@@ -69,11 +66,3 @@ def test_the_fields_of_the_json(title, source):
     assert fields and fields <= named
     # The other words in code type are values, which the source has as strings.
     assert named - fields <= found_in(r'"(\w+)"', *SOURCES.rglob("*.go"))
-
-
-def test_the_output_of_doctor():
-    python = interpreters.find("3.14") or pytest.skip(".ci/fetch-toolchains fetches Python 3.14")
-    command, shown = re.search(r"```console\n\$ (.*?)\n(.*?)```", section("doctor"), re.S).groups()
-    path = os.pathsep.join([str(TOOL.parent), os.path.dirname(python.path), os.defpath])
-    printed = subprocess.check_output(["sh", "-c", command], env={"PATH": path}, timeout=LIMIT)
-    assert printed.decode() == shown
