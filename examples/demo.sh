@@ -59,6 +59,7 @@ if has_gil "$python"; then
 
     heading "Why it was slow, as a page for your browser"
     show 0 build/pythread run --report build/report.html -- "$python" examples/convoy.py
+    echo "Open build/report.html to see it."
 else
     heading "Left out: a program made faster, and its report"
     echo "They show waits for the GIL, and $python has no GIL."

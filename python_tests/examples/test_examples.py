@@ -86,24 +86,32 @@ def test_primes_without_the_library_would_not_pass(tmp_path):
     assert tally_acquisitions(tmp_path, "env", "-u", "LD_PRELOAD", sys.executable) == 0
 
 
-def python_named(name):
-    return (interpreters.find(name) or pytest.skip(f"there is no Python {name} here")).path
+def some_python(wanted, what):
+    found = next(filter(wanted, interpreters.find_all()), None)
+    return (found or pytest.skip(f"there is no {what} here")).path
 
 
-def test_demo_shows_everything_on_the_first_python_with_a_gil():
-    python = python_named("3.14")
-    printed = both_streams("examples/demo.sh", "/bin/true", python_named("3.14t"), python)
-    assert "counted to 1000000" in printed and "Left out" not in printed
-    assert f"{python} {PRELOADED}" in printed
-    assert printed.count("200 requests answered") == 3 and "build/report.html" in printed
-    assert DEADLOCK in printed and "the same failure came back" in printed
+@pytest.fixture
+def free_threaded():
+    return some_python(lambda python: python.free_threaded, "free-threaded Python")
 
 
-@pytest.mark.parametrize("name, left_out", [("3.11", "a race"), ("3.14t", "a program made faster")])
-def test_demo_says_what_it_leaves_out(name, left_out):
-    printed = both_streams("examples/demo.sh", python_named(name))
+# Between them, these two run every part of the demo.
+def test_demo_prefers_a_python_with_a_gil_and_leaves_out_races_before_3_12(free_threaded):
+    old = some_python(lambda python: (3, 9) <= python.version < (3, 12), "Python 3.9 to 3.11")
+    report = ROOT / "build/report.html"
+    report.unlink(missing_ok=True)
+    printed = both_streams("examples/demo.sh", "/bin/true", free_threaded, old)
+    assert "counted to 1000000" in printed and f"{old} {PRELOADED}" in printed
+    assert printed.count("200 requests answered") == 3 and "convoy.py" in report.read_text()
     assert DEADLOCK in printed
-    assert printed.count("Left out") == 1 and f"Left out: {left_out}" in printed
+    assert re.findall("Left out: (.*)", printed) == ["a race found and replayed"]
+
+
+def test_demo_leaves_out_the_gil_where_there_is_none(free_threaded):
+    printed = both_streams("examples/demo.sh", free_threaded)
+    assert DEADLOCK in printed and "the same failure came back" in printed
+    assert re.findall("Left out: (.*)", printed) == ["a program made faster, and its report"]
 
 
 def test_demo_without_any_python():
