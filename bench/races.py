@@ -1,7 +1,7 @@
 """How well `pythread explore` finds races, beside other ways to look. `make bench-explore` runs it.
 
 The programs are those of the tests. It prints two tables in Markdown, and exits with 1 if explore
-misses a target: 19 of 20 seeds within 10 seconds, no failure of a corrected form, 100 runs a second.
+misses a target: 19 of 20 seeds within 10 s, no failure of a corrected form, 100 runs a second.
 """
 
 from __future__ import annotations
@@ -32,6 +32,8 @@ NAMES = (
 FIND_WITHIN, SHARE_OF_SEEDS, RUNS_A_SECOND = 10, 0.95, 100
 # An ordinary run of these programs that takes this long has hung.
 HUNG_AFTER = 2
+# frontrun passes on a worker's exception, and raises one for a cycle of locks. Both are findings.
+FRONTRUN_RAISES = r"^(KeyError|RuntimeError: Set|frontrun._deadlock)"
 SHORT_INTERVAL = (
     "import runpy, sys; sys.setswitchinterval(1e-6); del sys.argv[0];"
     "runpy.run_path(sys.argv[0], run_name='__main__')"
@@ -101,8 +103,7 @@ class Bench:
         command = ["timeout", str(seconds + 1), python, "-m", "frontrun.cli", python, *harness]
         began = time.monotonic()
         done = self.run(command, seconds + 60, PYTHONPATH=path)
-        # It passes on an exception of a worker's, which is a finding too.
-        if "found" in done.stdout or re.search(r"^(KeyError|RuntimeError: Set)", done.stderr, re.M):
+        if "found" in done.stdout or re.search(FRONTRUN_RAISES, done.stderr, re.M):
             return time.monotonic() - began
         if done.returncode not in (0, 124):
             sys.exit(f"frontrun failed on {name}:\n{done.stderr}")

@@ -1,4 +1,4 @@
-"""A check-then-act bug that ordinary runs hide, and that `pythread run --jitter 1` shows.
+"""A check-then-act bug that ordinary runs hide, and that `pythread explore` finds.
 
 Every access to the balance is under the lock, but the check and the withdrawal are under two
 different holds of it. The status is 1 if an account was overdrawn.

@@ -171,7 +171,8 @@ func (t turn) summary(preempted bool) (shown []Line) {
 	}
 	stopsInLine := t.last.Kind != schedule.AtEnd && !t.last.Returns
 	if len(shown) > 0 && stopsInLine && shown[len(shown)-1] != lines[len(lines)-1] {
-		shown = append(shown, lines[len(lines)-1])
+		last := lines[len(lines)-1]
+		shown = append(slices.DeleteFunc(shown, func(line Line) bool { return line == last }), last)
 	}
 	return shown
 }

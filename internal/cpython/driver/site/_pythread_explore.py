@@ -289,7 +289,6 @@ def debug(why: str, frame: FrameType | None, traceback: Any) -> None:
 
     debugger = pdb.Pdb(nosigint=True)
     debugger.reset()
-    debugger.botframe = frame
     debugger.message(f"pythread: in {threading.current_thread().name}, {why}")
     debugger.interaction(frame, traceback)
 
