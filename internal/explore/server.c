@@ -79,12 +79,13 @@ static int await_run(pid_t run, bool own_group) {
     return status;
 }
 
-static bool await_byte(int pipe) {
-    char unused;
+/* A zero byte says go. Any other, or the end of the pipe, says stop. */
+static bool await_go(int pipe) {
+    char word;
     ssize_t length;
-    while ((length = read(pipe, &unused, 1)) < 0 && errno == EINTR)
+    while ((length = read(pipe, &word, 1)) < 0 && errno == EINTR)
         continue;
-    return length == 1;
+    return length == 1 && word == 0;
 }
 
 /* Returns in the new process too, with 0, but only once a byte has come through `gate`. A bare fork
@@ -97,7 +98,7 @@ static pid_t fork_spare(int *gate) {
         _exit(1);
     if (spare == 0) {
         close(ends[1]);
-        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != server || !await_byte(ends[0]))
+        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != server || !await_go(ends[0]))
             _exit(1);
     }
     close(ends[0]);
@@ -110,7 +111,7 @@ static void serve_runs(int requests, int replies, bool own_group) {
     int gate;
     for (pid_t spare = fork_spare(&gate); spare != 0;) {
         pid_t run = spare;
-        if (!await_byte(requests)) {
+        if (!await_go(requests)) {
             close(gate);
             waitpid(run, NULL, 0);
             _exit(0);

@@ -70,6 +70,9 @@ type server struct {
 	cleanUp []func()
 }
 
+// The two requests.
+const runByte, stopByte = 0, 1
+
 func startServer(program Program) (_ *server, err error) {
 	if option := isolatingOption(program.Command); option != "" {
 		return nil, fmt.Errorf("Python's option %s keeps out the scheduler, which enters through PYTHONPATH; "+ //nolint:staticcheck // a name
@@ -282,7 +285,7 @@ func (s *server) run(plan schedule.Plan, script []Switch, limit time.Duration) (
 		}
 	}
 	began := time.Now()
-	_, err := s.requests.Write([]byte{0})
+	_, err := s.requests.Write([]byte{runByte})
 	if err != nil {
 		return nil, err
 	}
@@ -353,7 +356,7 @@ func (s *server) close() {
 		_ = syscall.Kill(-s.running, syscall.SIGKILL) // the run, and what it has started
 	}
 	if s.process != nil {
-		_ = s.requests.Close()
+		_, _ = s.requests.Write([]byte{stopByte}) // if that fails, it is killed below
 		select {
 		case <-s.process.Ended:
 		case <-time.After(time.Second):

@@ -88,7 +88,7 @@ type teller struct {
 	sources map[string][]string
 }
 
-func (t *teller) printf(format string, args ...any) { fmt.Fprintf(t, format, args...) }
+func (t *teller) printf(format string, args ...any) { fmt.Fprintf(&t.Builder, format, args...) }
 
 // Story tells how a run came to fail.
 func Story(run *Run, paint style.Palette) string {

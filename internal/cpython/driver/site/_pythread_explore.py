@@ -4,7 +4,7 @@ The tool fills the folder that this file is in:
 
     library   a link to libpythread
     sheet     a link to the memory that the tool shares with a run
-    requests  a pipe, with a byte for each run
+    requests  a pipe, with a byte for each run and one to stop
     replies   a pipe, with a line at the start ("ready" or "refused") and two for each run
     preload   the modules to import once, before the runs
     claimed   made by the first Python that starts, which is the one to explore
