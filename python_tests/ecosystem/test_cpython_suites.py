@@ -39,10 +39,16 @@ def has_futures_tests(python):
     return python.version not in {(3, 11, 6), (3, 11, 7), (3, 12, 0), (3, 12, 1)}
 
 
+# Tests with many threads are skipped without this, though they only reserve their stacks.
+MANY_THREADS = ("--memlimit", "5G")
+
 # The slowest first.
 SUITES = (
     Suite("test_threading"),
     Suite("test_concurrent_futures.test_interpreter_pool", is_in=since(3, 14), quick=False),
+    Suite(
+        "test_queue", ("--match", "*many_threads*", *MANY_THREADS), is_in=since(3, 14), quick=False
+    ),
     Suite("test_queue"),
     Suite("test_interpreters.test_queues", is_in=has_interpreters_package),
     Suite("test__interpreters", is_in=since(3, 13), quick=False),
@@ -54,7 +60,7 @@ SUITES = (
     ),
     Suite("test_fork1"),
     Suite("test_threadsignals"),
-    Suite("test_importlib.test_threaded_import"),
+    Suite("test_importlib.test_threaded_import", MANY_THREADS),
     Suite("test_importlib.test_locks"),
     Suite("test_thread"),
     Suite("test_threading_local"),
@@ -74,9 +80,9 @@ def pytest_generate_tests(metafunc):
 
 
 def run_subject(python, way, suite, folder):
-    # Tests with many threads are skipped without a limit, though they only reserve their stacks.
-    options = ["--verbose", "--memlimit", "5G", "--junit-xml", "report.xml", *suite.options]
-    return comparing.run(way, [python.path, "-m", "test", *options, suite.name], folder)
+    # A .pth file that imports threading makes some of these tests hang, so there is no site.
+    regrtest = [python.path, "-S", "-m", "test", "--verbose", "--junit-xml", "report.xml"]
+    return comparing.run(way, [*regrtest, *suite.options, suite.name], folder)
 
 
 @functools.cache
