@@ -70,8 +70,9 @@ show 123 build/pythread run --deadlock -- "$python" examples/transfers.py
 
 if holds "$python" 'sys.version_info >= (3, 12)'; then
     heading "A race found and replayed: an account is checked, and only then charged"
-    show 1 build/pythread explore --seed 1 --save build/race.json -- "$python" examples/overdraft.py
-    show 1 build/pythread replay build/race.json
+    show 1 build/pythread explore --seed 1 --save build/race.schedule \
+        -- "$python" examples/overdraft.py
+    show 1 build/pythread replay build/race.schedule
 else
     heading "Left out: a race found and replayed"
     echo "pythread explore needs Python 3.12 or later, and $python is older."

@@ -6,7 +6,7 @@
 | the same, below the comment `TIMING` | Each must succeed, but only its first line must match. |
 | a `sh` block | It must succeed. |
 | a `python` block | It must succeed, and stays in the folder if its first line is `# NAME.py`. |
-| `pythread ... -- COMMAND` in the text | It must succeed. |
+| `pythread ... -- python ...` in the text | It must succeed, unless it has a PLACEHOLDER. |
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ CTRL_C = "^C"
 GREETING = re.compile(r"^pythread: .* runs with the library .*\n", re.M)
 
 # What a piece of the page stands for in the real output. All else stands for itself.
-NUMBER = r"(?!0\b(?!\.\d))\d+(?:\.\d+)?"  # but not a plain 0
+NUMBER = r"(?!\b0\b(?!\.\d))\d+(?:\.\d+)?"  # but not a plain 0
 WILDCARDS = {"cut": r".*?", "space": r"\s+", "number": NUMBER}
 PIECES = re.compile(
     rf"examples/\S+:\d+|(?P<cut>\s*{re.escape(CUT)}\s*)|(?P<space>\s+)|(?P<number>{NUMBER})|."

@@ -5,12 +5,14 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 
 import interpreters
+import pypi
 import pytest
 from pages import PAGES, ROOT, Block, Page
 from reader import Reader, matches
+
+pytestmark = pytest.mark.timeout(pypi.TIMEOUT_SECONDS)
 
 POLICIES = Page(ROOT / "docs/policies.md")
 
@@ -25,6 +27,7 @@ ELSEWHERE = {
 }
 # These take too long for make test.
 LONG = r"pythread compare"
+PLACEHOLDER = re.compile(r"\b[A-Z]{3,}\b")
 
 # What stands in for the reader's own program and tests.
 APP = """\
@@ -40,7 +43,8 @@ test_a_thread()
 
 
 def steps(page, long_form):
-    in_text = [span for span in page.code_spans() if re.match(r"pythread .* -- [^A-Z]", span)]
+    commands = (span for span in page.code_spans() if re.match(r"pythread .* -- ", span))
+    in_text = [command for command in commands if not PLACEHOLDER.search(command)]
     blocks = page.blocks() + [Block("sh", command, "") for command in in_text]
     left_out = "|".join([*ELSEWHERE] if long_form else [*ELSEWHERE, LONG])
     return [
@@ -70,7 +74,8 @@ def environment(tmp_path):
     commands.mkdir()
     for name in "python", "python3", "python3.14":
         (commands / name).symlink_to(python.path)
-    write_script(commands / "pytest", sys.executable, "-m", "pytest")
+    write_script(commands / "pytest", python.path, "-m", "pytest", "-p", "_pythread_pytest")
+    packages = [ROOT / "python", pypi.folder(python, "pytest==8.3.5", "pytest-timeout==2.4.0")]
     # make install PREFIX=$HOME/.local must not reach the real home, but Go keeps its caches there.
     caches = ("GOCACHE", "GOMODCACHE", "GOENV")
     places = subprocess.check_output(["go", "env", *caches], text=True).splitlines()
@@ -80,7 +85,7 @@ def environment(tmp_path):
         "HOME": str(tmp_path),
         "MAKEFLAGS": "",
         "PATH": os.pathsep.join([str(commands), str(ROOT / "build"), os.environ["PATH"]]),
-        "PYTHONPATH": str(ROOT / "python"),
+        "PYTHONPATH": os.pathsep.join(map(str, packages)),
         "PYTHONUNBUFFERED": "1",  # keeps the two streams in order, as a terminal does
     }
 
@@ -116,7 +121,6 @@ def not_sources(folder, names):
     return [name for name in names if at_top and (name in ("build", "dist") or name[0] == ".")]
 
 
-@pytest.mark.timeout(600)
 def test_writing_a_policy(tmp_path, environment, pytestconfig):
     """The short form only makes the edits. The long one also builds and runs the result."""
     tree = tmp_path / "clone"
@@ -139,6 +143,7 @@ def test_writing_a_policy(tmp_path, environment, pytestconfig):
         ("took 1.5 s", "took 1.5 ms", False),
         ("0 overdrawn", "3 overdrawn", False),
         ("3 overdrawn", "0 overdrawn", False),
+        ("worker_0", "worker_1", True),
         ("at examples/a.py:7", "at examples/a.py:8", False),
     ],
 )
