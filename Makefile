@@ -49,7 +49,7 @@ test-all: test
 
 # Prints the Debian packages that make test needs.
 test-packages:
-	@echo binutils cmake g++ gdb git libpython3-dev pkg-config python3-venv valgrind
+	@echo binutils chromium cmake g++ gdb git libpython3-dev pkg-config python3-venv valgrind
 
 clean:
 	rm -rf build dist

@@ -25,8 +25,8 @@ ELSEWHERE = {
     r"mingw32": "make test-windows links to the DLL.",
     r"completion fish": "It has a line for each shell; python_tests/tool tests the scripts.",
 }
-# These take too long for make test.
-LONG = r"pythread compare"
+# Blocks with these are left to the long form, as are the commands within sentences and tables.
+LONG = r"pythread compare|\bpytest\b"
 PLACEHOLDER = re.compile(r"\b[A-Z]{3,}\b")
 
 # What stands in for the reader's own program and tests.
@@ -44,7 +44,7 @@ test_a_thread()
 
 def steps(page, long_form):
     commands = (span for span in page.code_spans() if re.match(r"pythread .* -- ", span))
-    in_text = [command for command in commands if not PLACEHOLDER.search(command)]
+    in_text = [command for command in commands if long_form and not PLACEHOLDER.search(command)]
     blocks = page.blocks() + [Block("sh", command, "") for command in in_text]
     left_out = "|".join([*ELSEWHERE] if long_form else [*ELSEWHERE, LONG])
     return [
