@@ -5,6 +5,10 @@ import os
 import pytest
 
 WATCHDOG_SECONDS = 120
+ADVICE = (
+    "On Debian, `apt-get install $(make -s test-packages)` gets the tools, .ci/fetch-toolchains "
+    "the newest Pythons, and pyenv those with a shared libpython."
+)
 
 
 def pytest_addoption(parser):
@@ -38,6 +42,8 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.section(f"{len(skipped)} SKIPPED, NOT TESTED", "!", yellow=True, bold=True)
     for report in skipped:
         terminalreporter.line(f"{report.nodeid}: {_reason(report)}", yellow=True)
+    if skipped:
+        terminalreporter.line(ADVICE, yellow=True, bold=True)
 
 
 def _fail_a_skip_in_ci(report):

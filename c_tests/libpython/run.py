@@ -38,6 +38,7 @@ def main(program: str, *link: str) -> int:
     libpythons = find_libpythons()
     if not libpythons:
         print("SKIPPED: the C cases against a real libpython; none of 3.12 or later was found")
+        print("`pyenv install 3.13` gets one.")
         return int(os.environ.get("CI") == "true")
     failed = False
     for library, home in libpythons:

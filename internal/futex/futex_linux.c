@@ -11,7 +11,12 @@
 #include <unistd.h>
 
 /* From futex(2). musl ships no <linux/futex.h>. */
-enum { WAKE_PRIVATE = 1 | 128, REQUEUE_PRIVATE = 3 | 128, WAIT_BITSET_PRIVATE = 9 | 128, MATCH_ANY = -1 };
+enum {
+    WAKE_PRIVATE = 1 | 128,
+    REQUEUE_PRIVATE = 3 | 128,
+    WAIT_BITSET_PRIVATE = 9 | 128,
+    MATCH_ANY = -1
+};
 
 enum { NANOSECONDS = 1000000000, NAP_NANOSECONDS = 1000000 };
 

@@ -110,7 +110,7 @@ func Need(t testing.TB, programs ...string) {
 	t.Helper()
 	for _, program := range programs {
 		if _, err := exec.LookPath(program); err != nil {
-			Skip(t, program+" is not installed")
+			Skip(t, program+" is not installed; on Debian: apt-get install $(make -s test-packages platform-packages)")
 		}
 	}
 }
