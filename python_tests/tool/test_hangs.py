@@ -54,7 +54,8 @@ def running(*command, cwd=PROGRAMS):
 
 def first_report(*command, **options):
     """What --deadlock says, and the status, which is None if the program stays."""
-    with running(TOOL, "run", "--deadlock", *command, **options) as tool:
+    # The timeout shows the state of a program that got no report.
+    with running(TOOL, "run", "--deadlock", "--timeout", LIMIT - 10, *command, **options) as tool:
         said = ""
         for line in tool.stderr:
             said += line

@@ -29,6 +29,8 @@ const (
 	// While the program runs, the watcher rests this long for each thread and frame that it has read,
 	// which keeps it to a few hundredths of a core.
 	restPerThread, restPerFrame = 2 * time.Millisecond, 200 * time.Microsecond
+	// restAtRest is added to that while the program does not run at all.
+	restAtRest = 500 * time.Millisecond
 	// sweepEvery is the number of processes after which the entries of ended ones are freed.
 	sweepEvery = 256
 )
@@ -44,10 +46,11 @@ type Watcher struct {
 	// told has the summaries that have been reported.
 	told map[string]bool
 
-	// The command's use of the processor at the last call, and at the last reading of it.
-	lastActivity, readActivity string
-	restUntil                  time.Time
-	sweptAt                    uint32
+	// spent is the command's time on the processor at the last call, and atRest whether that was as before.
+	spent     string
+	atRest    bool
+	restUntil time.Time
+	sweptAt   uint32
 }
 
 type suspect struct {
@@ -124,19 +127,23 @@ func (w *Watcher) Look() *hang.Report {
 	return nil
 }
 
-// isDue reads a program that runs only now and then, and one that has come to rest once.
+// isDue reads a program at once when it has come to rest, and otherwise now and then. One that stays
+// at rest is read again too, since a single reading can catch a thread at the wrong moment.
 func (w *Watcher) isDue(pids []int) bool {
-	var activity strings.Builder
+	var spent strings.Builder
 	for _, pid := range pids {
-		fmt.Fprint(&activity, pid, procfs.CPUTime(pid), ";")
+		fmt.Fprint(&spent, pid, procfs.CPUTime(pid), ";")
 	}
-	quiet := activity.String() == w.lastActivity
-	w.lastActivity = activity.String()
-	due := len(w.suspects) > 0 || w.lastActivity != w.readActivity && (quiet || time.Now().After(w.restUntil))
-	if due && quiet {
-		w.readActivity = w.lastActivity
+	atRest, wasAtRest := spent.String() == w.spent, w.atRest
+	w.spent, w.atRest = spent.String(), atRest
+	switch {
+	case len(w.suspects) > 0, atRest && !wasAtRest:
+		return true
+	case atRest:
+		return time.Now().After(w.restUntil.Add(restAtRest))
+	default:
+		return time.Now().After(w.restUntil)
 	}
-	return due
 }
 
 func (w *Watcher) hasLasted(a alarm) bool {
