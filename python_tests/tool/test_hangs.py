@@ -93,7 +93,7 @@ def line_of(frame):
 
 @pytest.fixture(scope="module")
 def reports(python):
-    with ThreadPoolExecutor(8) as pool:
+    with ThreadPoolExecutor(16) as pool:
         yield {name: pool.submit(first_report, "--", python, "hangs.py", name) for name in HANGS}
 
 

@@ -29,8 +29,10 @@ const (
 	// While the program runs, the watcher rests this long for each thread and frame that it has read,
 	// which keeps it to a few hundredths of a core.
 	restPerThread, restPerFrame = 2 * time.Millisecond, 200 * time.Microsecond
-	// restAtRest is added to that while the program does not run at all.
-	restAtRest = 500 * time.Millisecond
+	// restWhileQuiet is added to that while the program does not run at all.
+	restWhileQuiet = 500 * time.Millisecond
+	// A program that is quiet for one part in quietShareOfRest of a rest cuts it short.
+	quietShareOfRest = 10
 	// sweepEvery is the number of processes after which the entries of ended ones are freed.
 	sweepEvery = 256
 )
@@ -46,11 +48,12 @@ type Watcher struct {
 	// told has the summaries that have been reported.
 	told map[string]bool
 
-	// spent is the command's time on the processor at the last call, and atRest whether that was as before.
-	spent     string
-	atRest    bool
-	restUntil time.Time
-	sweptAt   uint32
+	// spent is the command's time on the processor, which was last seen to change at ranAt.
+	spent         string
+	ranAt, readAt time.Time
+	// rest is the pause that the last reading calls for.
+	rest    time.Duration
+	sweptAt uint32
 }
 
 type suspect struct {
@@ -106,11 +109,11 @@ func (w *Watcher) Look() *hang.Report {
 	if !w.isDue(pids) {
 		return nil
 	}
+	w.readAt, w.rest = time.Now(), 0
 	s := readScene(pids, w.memory, w.places)
 	defer s.close()
-	w.restUntil = time.Now()
 	for t := range s.threads {
-		w.restUntil = w.restUntil.Add(restPerThread + restPerFrame*time.Duration(len(t.frames)))
+		w.rest += restPerThread + restPerFrame*time.Duration(len(t.frames))
 	}
 
 	maps.DeleteFunc(w.suspects, func(_ string, each *suspect) bool {
@@ -127,22 +130,24 @@ func (w *Watcher) Look() *hang.Report {
 	return nil
 }
 
-// isDue reads a program at once when it has come to rest, and otherwise now and then. One that stays
-// at rest is read again too, since a single reading can catch a thread at the wrong moment.
+// isDue reads a program soon after it has gone quiet, and otherwise now and then. One that stays
+// quiet is read again too, since a single reading can catch a thread at the wrong moment.
 func (w *Watcher) isDue(pids []int) bool {
 	var spent strings.Builder
 	for _, pid := range pids {
 		fmt.Fprint(&spent, pid, procfs.CPUTime(pid), ";")
 	}
-	atRest, wasAtRest := spent.String() == w.spent, w.atRest
-	w.spent, w.atRest = spent.String(), atRest
-	switch {
-	case len(w.suspects) > 0, atRest && !wasAtRest:
+	quiet := spent.String() == w.spent
+	if !quiet {
+		w.spent, w.ranAt = spent.String(), time.Now()
+	}
+	switch readSinceItRan := w.readAt.Sub(w.ranAt) > LookEvery/2; {
+	case len(w.suspects) > 0:
 		return true
-	case atRest:
-		return time.Now().After(w.restUntil.Add(restAtRest))
+	case quiet && readSinceItRan:
+		return time.Since(w.readAt) > w.rest+restWhileQuiet
 	default:
-		return time.Now().After(w.restUntil)
+		return time.Since(w.readAt) > w.rest || quiet && time.Since(w.ranAt) > w.rest/quietShareOfRest
 	}
 }
 
