@@ -18,7 +18,9 @@ func tellGIL(step Step, gil uintptr) {
 	thread.Enter()
 	var stack record.Ref
 	switch step {
-	case Waiting:
+	case GaveUp:
+		// Waiting would not do. A thread that leaves the GIL to sleep on something else notes that
+		// too, if it was being asked to let go just then.
 		thread.AwaitsGIL(gil)
 	case Acquired:
 		thread.AwaitsGIL(0)

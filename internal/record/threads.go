@@ -51,7 +51,7 @@ type ThreadEntry struct {
 	Actor
 	// Ident is its pthread_t.
 	Ident uint64
-	// AwaitedGIL is an address within the GIL that it waits for, or 0.
+	// AwaitedGIL is an address within the GIL that it has asked for and not yet got, or 0.
 	AwaitedGIL uint64
 	// Parent is the number of the process that its process was forked from, or 0.
 	Parent uint32

@@ -22,7 +22,7 @@ func (t *Thread) enrol() {
 	atomic.StoreUint64(&entry.Thread, t.id)
 }
 
-// AwaitsGIL notes the GIL that the thread waits for, or with 0 that it has it.
+// AwaitsGIL notes the GIL that the thread has asked for, or with 0 that it has it.
 func (t *Thread) AwaitsGIL(gil uintptr) {
 	if entry := shared().RosterEntry(t.id); entry.Thread == t.id {
 		entry.AwaitedGIL = uint64(gil)

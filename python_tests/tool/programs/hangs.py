@@ -6,6 +6,8 @@ further lines. A * stands for any text, and {mark} for the line that ends in a c
 
 import atexit
 import contextlib
+import functools
+import operator
 import os
 import queue
 import signal
@@ -48,6 +50,15 @@ def join_under_lock():
     with rlock:  # holds
         thread = start(take, rlock, name="a name of more than fifteen bytes")
         thread.join()  # joins
+
+
+def blocks_while_asked_for_the_gil():
+    """deadlock: threads wait for each other: *"""
+    # No bytecode runs between the two calls, so the request is still open at the second.
+    calls = [functools.partial(sum, range(10**7)), rlock.acquire]
+    start(tick, daemon=True)
+    with rlock:
+        start(list, map(operator.methodcaller("__call__"), calls)).join()
 
 
 def joins_in_a_circle():
