@@ -34,6 +34,9 @@ const (
 type GIL struct {
 	// Waiters counts both lines. While it is 0, a caller may skip Bars, Dropped and Unlocking.
 	Waiters uint64
+	// Unsettled is 1 from the first wait until a take with nobody waiting. While it is 0, a thread
+	// that was also the last to take the GIL may skip Taken.
+	Unsettled uint64
 	// The lines of threads that hold briefly, and of those that compute. The mutex guards them.
 	brief, computing line
 	// briefPollers is how many of the first line will notice a drop without a wake.
@@ -131,10 +134,12 @@ func (g *GIL) Taken(t *GILThread, interval int64) {
 	}
 	g.tenure.askedAt, g.tenure.unheard = 0, false
 	t.stopped, t.dropped = false, 0
-	if g.Waiters != 0 {
-		g.move(gilHeld)
-		g.checkHeirsAlarm(interval)
+	if g.Waiters == 0 {
+		g.Unsettled = 0
+		return
 	}
+	g.move(gilHeld)
+	g.checkHeirsAlarm(interval)
 }
 
 func (g *GIL) beginTenure(t *GILThread, interval int64) {

@@ -126,7 +126,7 @@ func (g *GIL) joinLine(t *GILThread, now int64) {
 	if t.wait.computes && g.turn.belongsTo(t, now) {
 		queue.first = ccall.Address(t) // the line is a ring, so this moves the last to the front
 	}
-	g.Waiters++
+	g.Waiters, g.Unsettled = g.Waiters+1, 1
 }
 
 func (g *GIL) leaveLine(t *GILThread) {

@@ -108,12 +108,15 @@ func (t *pythonThread) take() bool {
 		t.unlock()
 		return false
 	}
-	if in.holder != t {
+	switched := in.holder != t
+	if switched {
 		in.switches++
 	}
 	in.held, in.holder, in.takers = true, t, in.takers+t.name
 	in.request.Store(0)
-	in.schedule.Taken(&t.GILThread, switchInterval)
+	if switched || in.schedule.Unsettled != 0 {
+		in.schedule.Taken(&t.GILThread, switchInterval)
+	}
 	t.unlock()
 	return true
 }

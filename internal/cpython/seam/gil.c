@@ -11,65 +11,13 @@
  * So whoever answers those calls decides who runs next, and when the holder is asked. These hooks
  * have core.GIL answer them. The flag and the mutex stay the interpreter's. */
 #define _GNU_SOURCE
+#include "gil.h"
 #include "../../futex/futex.h"
-#include "_cgo_export.h"
 #include "interpreter.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <sched.h>
-#include <stddef.h>
-#include <stdlib.h>
 #include <sys/select.h>
-
-struct interpreters_gil {
-    unsigned long interval; /* microseconds */
-    void *last_holder;
-    int held;
-    unsigned long switches;
-    pthread_cond_t dropped;
-    pthread_mutex_t mutex;
-    pthread_cond_t taken;
-    pthread_mutex_t taken_mutex;
-};
-
-/* A GIL that has been adopted. An entry is never freed, because a thread may keep its address. */
-struct gil {
-    gil_schedule schedule;
-    struct interpreters_gil *real; /* NULL while the entry is unused */
-    bool scheduled;                /* if not, it is only watched */
-    struct gil *next;
-};
-
-/* Each subinterpreter may have a GIL of its own. Those that collide are chained. */
-enum { CHAINS = 256 };
-static struct gil *chains[CHAINS];
-
-/* While adopt_gil runs, the condition variables that its thread signals. */
-static __thread struct {
-    pthread_cond_t *signalled[2];
-    int count;
-} * probe;
-static int probing;
-
-static struct gil **chain_of(const void *real) {
-    return &chains[(uintptr_t)real * 0x9e3779b97f4a7c15 >> 56];
-}
-
-static struct gil *find_entry(struct gil **chain, const void *real) {
-    struct gil *gil = __atomic_load_n(chain, __ATOMIC_ACQUIRE);
-    while (gil && __atomic_load_n(&gil->real, __ATOMIC_ACQUIRE) != real)
-        gil = gil->next;
-    return gil;
-}
-
-/* Returns the adopted GIL that has a part at this offset, or NULL for a stranger's object. */
-static inline struct gil *gil_with(const void *part, size_t offset) {
-    const void *real = (const char *)part - offset;
-    return find_entry(chain_of(real), real);
-}
-
-#define GIL_WITH(field, part) gil_with(part, offsetof(struct interpreters_gil, field))
 
 static void note(int step, struct gil *gil) {
     if (watched)
@@ -90,16 +38,6 @@ static void note_taken(struct gil *gil) {
     }
 }
 
-/* --jitter wants threads to switch as often as they can. A timer cannot end much sooner. */
-enum { SHORTEST_INTERVAL = 50, LONGEST_INTERVAL = 1000000000 };
-
-static int64_t interval_of(const struct gil *gil) {
-    unsigned long microseconds = gil->real->interval;
-    if (jittered || microseconds < SHORTEST_INTERVAL)
-        microseconds = SHORTEST_INTERVAL;
-    return (microseconds < LONGEST_INTERVAL ? microseconds : LONGEST_INTERVAL) * 1000;
-}
-
 /* The mutex is held for a hundred instructions, and libc would sleep for it at once. */
 static int lock_mutex(pthread_mutex_t *mutex) {
     enum { TRIES = 64 };
@@ -116,6 +54,8 @@ static int await_step(struct gil *gil, bool barred) {
     struct interpreters_gil *real = gil->real;
     gil_thread *thread = &this_thread.scheduled;
     unsigned long switches = real->switches;
+    if (!gil->contended)
+        __atomic_store_n(&gil->contended, true, __ATOMIC_RELAXED);
     for (;;) {
         bool can_ask = real->switches == switches;
         int step =
@@ -128,11 +68,8 @@ static int await_step(struct gil *gil, bool barred) {
     }
 }
 
-static int our_lock(pthread_mutex_t *mutex) {
-    struct gil *gil = GIL_WITH(mutex, mutex);
-    if (!gil || !gil->scheduled)
-        return pthread_mutex_lock(mutex);
-    int error = lock_mutex(mutex);
+__attribute__((noinline)) static int lock_contended(struct gil *gil) {
+    int error = lock_mutex(&gil->real->mutex);
     /* A thread that comes to drop the GIL does not find it free. */
     if (!error && gil->schedule.waiters && !gil->real->held &&
         go_gil_bars(&gil->schedule, &this_thread.scheduled))
@@ -140,15 +77,31 @@ static int our_lock(pthread_mutex_t *mutex) {
     return error;
 }
 
-static int our_unlock(pthread_mutex_t *mutex) {
-    struct gil *gil = GIL_WITH(mutex, mutex);
-    if (!gil || !gil->schedule.waiters)
-        return pthread_mutex_unlock(mutex);
+static int our_lock(pthread_mutex_t *mutex) {
+    /* That mutex serves only the wait on `taken`, which is skipped. */
+    if (IS_MAIN(taken_mutex, mutex))
+        return 0;
+    struct gil *gil = IS_MAIN(mutex, mutex) ? main_gil.entry : GIL_WITH(mutex, mutex);
+    if (gil && __atomic_load_n(&gil->contended, __ATOMIC_RELAXED))
+        return lock_contended(gil);
+    return pthread_mutex_lock(mutex);
+}
+
+__attribute__((noinline)) static int unlock_with_waiters(struct gil *gil) {
     uint64_t waiter = go_gil_unlocking(&gil->schedule, &this_thread.scheduled);
-    int error = pthread_mutex_unlock(mutex);
+    int error = pthread_mutex_unlock(&gil->real->mutex);
     if (waiter)
         go_gil_wake(waiter);
     return error;
+}
+
+static int our_unlock(pthread_mutex_t *mutex) {
+    if (IS_MAIN(taken_mutex, mutex))
+        return 0;
+    struct gil *gil = IS_MAIN(mutex, mutex) ? main_gil.entry : GIL_WITH(mutex, mutex);
+    if (gil && gil->schedule.waiters)
+        return unlock_with_waiters(gil);
+    return pthread_mutex_unlock(mutex);
 }
 
 static int wait_as_stock(struct gil *gil, struct timespec until) {
@@ -186,7 +139,11 @@ static int our_wait(pthread_cond_t *cond, pthread_mutex_t *mutex) {
     return gil->scheduled ? 0 : pthread_cond_wait(cond, mutex);
 }
 
-static int our_signal(pthread_cond_t *cond) {
+static bool take_is_news(const struct gil *gil) {
+    return gil->schedule.unsettled || gil->switches != gil->real->switches;
+}
+
+__attribute__((noinline)) static int signal_in_full(pthread_cond_t *cond) {
     if (__atomic_load_n(&probing, __ATOMIC_RELAXED) && probe && probe->count++ < 2)
         probe->signalled[probe->count - 1] = cond;
     struct gil *gil = GIL_WITH(dropped, cond);
@@ -198,8 +155,8 @@ static int our_signal(pthread_cond_t *cond) {
         if (gil->schedule.waiters)
             go_gil_dropped(&gil->schedule, &this_thread.scheduled);
     } else if ((gil = GIL_WITH(taken, cond))) {
-        if (gil->scheduled)
-            go_gil_taken(&gil->schedule, &this_thread.scheduled, interval_of(gil));
+        if (gil->scheduled && take_is_news(gil))
+            tell_taken(gil);
         note_taken(gil);
     }
     /* Always, because a subinterpreter's GIL is freed unannounced, and this may be its successor.
@@ -207,8 +164,16 @@ static int our_signal(pthread_cond_t *cond) {
     return pthread_cond_signal(cond);
 }
 
+static int our_signal(pthread_cond_t *cond) {
+    bool no_news = IS_MAIN(dropped, cond) ? !main_gil.entry->schedule.waiters
+                                          : IS_MAIN(taken, cond) && !take_is_news(main_gil.entry);
+    return no_news && !__atomic_load_n(&probing, __ATOMIC_RELAXED) ? 0 : signal_in_full(cond);
+}
+
 static int our_destroy(pthread_cond_t *cond) {
     struct gil *gil = GIL_WITH(dropped, cond);
+    if (IS_MAIN(dropped, cond))
+        main_gil.real = NULL;
     if (gil)
         __atomic_store_n(&gil->real, NULL, __ATOMIC_RELEASE);
     return pthread_cond_destroy(cond);
@@ -239,61 +204,4 @@ bool redirect_gil(void) {
     };
     return are_outside_interpreter(passed_on, COUNT(passed_on)) &&
            image_redirect(&python.image, list, COUNT(list));
-}
-
-/* Drops the GIL and takes it again, to see where it is and that it works as described above. */
-static struct interpreters_gil *find_own_gil(void) {
-    __typeof__(*probe) seen = {.count = 0};
-    probe = &seen;
-    __atomic_add_fetch(&probing, 1, __ATOMIC_RELAXED);
-    void *thread_state = python.PyEval_SaveThread();
-    python.PyEval_RestoreThread(thread_state);
-    __atomic_sub_fetch(&probing, 1, __ATOMIC_RELAXED);
-    probe = NULL;
-
-    struct interpreters_gil *real =
-        (void *)((char *)seen.signalled[0] - offsetof(struct interpreters_gil, dropped));
-    bool as_described = seen.count == 2 && seen.signalled[1] == &real->taken && real->held == 1 &&
-                        real->last_holder == thread_state;
-    return as_described ? real : NULL;
-}
-
-static struct gil *new_entry(struct interpreters_gil *real) {
-    struct gil **chain = chain_of(real);
-    for (struct gil *gil; (gil = find_entry(chain, NULL));) {
-        struct interpreters_gil *unused = NULL;
-        if (__atomic_compare_exchange_n(&gil->real, &unused, real, false, __ATOMIC_ACQ_REL,
-                                        __ATOMIC_RELAXED))
-            return gil;
-    }
-    struct gil *gil = calloc(1, sizeof *gil);
-    if (!gil)
-        return NULL;
-    gil->real = real;
-    gil->next = __atomic_load_n(chain, __ATOMIC_ACQUIRE);
-    while (!__atomic_compare_exchange_n(chain, &gil->next, gil, false, __ATOMIC_ACQ_REL,
-                                        __ATOMIC_ACQUIRE))
-        continue;
-    return gil;
-}
-
-bool adopt_gil(void) {
-    struct interpreters_gil *real = find_own_gil();
-    if (!real)
-        return false;
-    pthread_mutex_lock(&real->mutex);
-    struct gil *gil = find_entry(chain_of(real), real);
-    bool is_new = !gil;
-    if (is_new && (gil = new_entry(real))) {
-        gil->schedule = (gil_schedule){.waiters = 0};
-        gil->scheduled = false;
-        note(NOTE_ACQUIRED, gil);
-    }
-    if (gil && !gil->scheduled && go_schedules_gil()) {
-        gil->scheduled = true;
-        go_gil_taken(&gil->schedule, &this_thread.scheduled, interval_of(gil));
-        pthread_cond_broadcast(&real->dropped); /* those who wait the stock way come again */
-    }
-    pthread_mutex_unlock(&real->mutex);
-    return gil;
 }

@@ -17,6 +17,7 @@ const (
 	_ = C.sizeof_gil_schedule - unsafe.Sizeof(core.GIL{})
 	_ = C.sizeof_gil_thread - unsafe.Sizeof(core.GILThread{})
 	_ = -unsafe.Offsetof(core.GIL{}.Waiters)
+	_ = 8 - unsafe.Offsetof(core.GIL{}.Unsettled)
 )
 
 func scheduleOf(gil *C.gil_schedule) *core.GIL      { return ccall.As[core.GIL](gil) }

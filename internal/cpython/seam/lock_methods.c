@@ -241,7 +241,8 @@ static bool check_type(int kind, PyObject *type) {
 static method *wrapper_for(int kind, size_t number, const struct method_definition *definition) {
     for (size_t i = 0; i < number; i++) {
         method *earlier = wrappers[i].by_kind[kind];
-        if (definition->function == types[kind].stock[i].function || definition->function == earlier)
+        if (definition->function == types[kind].stock[i].function ||
+            definition->function == earlier)
             return earlier;
     }
     return wrappers[number].by_kind[kind];

@@ -30,7 +30,7 @@ enum { WAIT_OK, WAIT_TIMED_OUT, WAIT_INTERRUPTED };
 
 /* Room for a core.GIL, a core.GILThread and a core.PosixSemaphore. */
 typedef struct {
-    uint64_t waiters, rest[31];
+    uint64_t waiters, unsettled, rest[30];
 } gil_schedule;
 typedef struct {
     uint64_t words[16];
@@ -73,8 +73,9 @@ bool step_aside(void);
 /* semaphores.c. From then on, new semaphores of the interpreter's are the library's. */
 void claim_semaphores(void);
 
-/* gil.c. Finds and takes over the GIL that the caller holds. */
-bool adopt_gil(void);
+/* gil_adoption.c. Finds and takes over the GIL that the caller holds. at_start is whether its
+ * interpreter is starting, and so has no other thread. */
+bool adopt_gil(bool at_start);
 
 /* signals.c. Covers the handlers that the interpreter installed before redirect_signals. */
 void relay_installed_handlers(void);

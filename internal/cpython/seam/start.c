@@ -71,7 +71,7 @@ static void on_each_interpreter(PyObject *thread_module) {
     }
     if (!watched && !go_schedules_gil())
         return;
-    if (thread_module && redirect_gil() && adopt_gil())
+    if (thread_module && redirect_gil() && adopt_gil(true))
         return;
     note_unseen(KIND_GIL);
     if (!python.free_threaded)
@@ -131,7 +131,7 @@ const char *pythread_py_activate(const char *gil_policy) {
     claim_semaphores();
     if (!go_choose_gil_policy((uintptr_t)gil_policy))
         return "there is no such policy";
-    if (go_schedules_gil() && !adopt_gil() && !python.free_threaded) {
+    if (go_schedules_gil() && !adopt_gil(false) && !python.free_threaded) {
         keep_gil_stock();
         return "this Python's GIL is not as expected";
     }
