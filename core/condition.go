@@ -78,6 +78,9 @@ func (c *Condition) Wait(self uint64, timeout int64, interruptible bool) Status 
 		case Pending:
 			report = c.Await(&w.Waiter, timeout, interruptible)
 		case AcquireLock:
+			if w.result == OK && w.position > 0 {
+				skipNextSpin() // many woke at once, and the holder may be one that has no core
+			}
 			c.acquireLock(self, depth)
 		default:
 			return step

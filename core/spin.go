@@ -55,6 +55,12 @@ func ownSpinHistory() *spinHistory {
 	return history
 }
 
+// skipNextSpin is for a caller that knows that its next spin would not pay.
+func skipNextSpin() {
+	history := ownSpinHistory()
+	history.waitsToSkip.Store(max(history.waitsToSkip.Load(), 1))
+}
+
 // startSpin reports whether the calling thread should poll before it sleeps.
 //
 // An interruptible wait never does, because only a sleeping thread hears of a signal. An

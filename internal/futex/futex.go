@@ -47,8 +47,8 @@ func Wake(address uintptr, count int32) {
 	ccall.Call(C.futex_wake, address, uintptr(count), 0, 0)
 }
 
-// Move makes the sleepers of one word sleep on another, so that only a wake of that one reaches
-// them. Where the system cannot do so, it wakes them.
+// Move makes the only sleeper of one word, if it has one, sleep on another, so that only a wake of
+// that one reaches it. Where the system cannot do so, it wakes the sleeper.
 func Move(from, to uintptr) { ccall.Call(C.futex_move, from, to, 0, 0) }
 
 // Now returns monotonic nanoseconds.

@@ -96,11 +96,11 @@ intptr_t futex_wake(uint32_t *word, intptr_t count) {
 }
 
 intptr_t futex_move(uint32_t *from, uint32_t *to) {
-    const long none_woken = 0, all_moved = INT32_MAX;
+    const long none_woken = 0, one_moved = 1; /* to ask for more would search on, in vain */
     int saved = errno;
-    int failed = syscall(SYS_futex, from, REQUEUE_PRIVATE, none_woken, all_moved, to) < 0;
+    int failed = syscall(SYS_futex, from, REQUEUE_PRIVATE, none_woken, one_moved, to) < 0;
     errno = saved;
-    return failed ? futex_wake(from, INT32_MAX) : 0;
+    return failed ? futex_wake(from, 1) : 0;
 }
 
 intptr_t monotonic_now(void) {

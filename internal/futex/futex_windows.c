@@ -45,7 +45,7 @@ intptr_t futex_wake(uint32_t *word, intptr_t count) {
 
 intptr_t futex_move(uint32_t *from, uint32_t *to) {
     (void)to;
-    return futex_wake(from, INT32_MAX);
+    return futex_wake(from, 1);
 }
 
 intptr_t monotonic_now(void) {

@@ -165,7 +165,7 @@ func Wake(address uintptr, count int) {
 	}
 }
 
-// Move is FUTEX_REQUEUE of every sleeper.
+// Move is FUTEX_REQUEUE from a word that has one sleeper at most.
 func Move(from, to uintptr) {
 	e := active
 	e.point()
