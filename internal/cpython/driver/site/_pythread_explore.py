@@ -250,7 +250,9 @@ def on_unwind(code: CodeType, offset: int, error: BaseException) -> None:
     if native.position()[0] == MAIN_THREAD:
         is_uncaught = is_program(frame)
         if is_uncaught and isinstance(error, SystemExit):
-            Run.has_failed |= not (error.code is None or type(error.code) is int and not error.code)
+            Run.has_failed |= not (
+                error.code is None or isinstance(error.code, int) and not error.code
+            )
             note("exits", native.position()[1])
     else:
         is_uncaught = bool(native.started_with(code))
