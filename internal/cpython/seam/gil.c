@@ -132,11 +132,9 @@ static int our_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
 
 static int our_wait(pthread_cond_t *cond, pthread_mutex_t *mutex) {
     struct gil *gil = GIL_WITH(taken, cond);
-    if (!gil || mutex != &gil->real->taken_mutex)
-        return pthread_cond_wait(cond, mutex);
-    note_waiting(gil);
     /* This wait keeps the thread from taking the GIL straight back, and so does our_lock. */
-    return gil->scheduled ? 0 : pthread_cond_wait(cond, mutex);
+    bool needless = gil && gil->scheduled && mutex == &gil->real->taken_mutex;
+    return needless ? 0 : pthread_cond_wait(cond, mutex);
 }
 
 static bool take_is_news(const struct gil *gil) {
