@@ -14,7 +14,7 @@ import (
 //	1     gilVacated  it is free, and the thread that dropped it will not be right back
 //	2-31  count       of takes and drops, so that a poller sees those between two of its looks
 //
-// The word is kept up only while threads wait.
+// The word is kept up only while the GIL is attentive.
 const (
 	gilHeld uint32 = 1 << iota
 	gilVacated
@@ -32,11 +32,11 @@ const (
 //	to drop  clear the flag and call Dropped
 //	always   call Unlocking last, and WakeGILWaiter once the mutex is free
 type GIL struct {
-	// Waiters counts both lines. While it is 0, a caller may skip Bars, Dropped and Unlocking.
-	Waiters uint64
-	// Unsettled is 1 from the first wait until a take with nobody waiting. While it is 0, a thread
-	// that was also the last to take the GIL may skip Taken.
-	Unsettled uint64
+	// Attentive is 0 while nobody waits, or the heir naps. A caller may then skip Bars, Dropped and
+	// Unlocking, and Taken too if its thread was also the last to take the GIL.
+	Attentive uint64
+	// waiters counts both lines.
+	waiters uint64
 	// The lines of threads that hold briefly, and of those that compute. The mutex guards them.
 	brief, computing line
 	// briefPollers is how many of the first line will notice a drop without a wake.
@@ -101,6 +101,9 @@ func (t *GILThread) computes(now int64) bool {
 
 func (t *GILThread) waiting() bool { return t.place.queued && t.place.generation == generation }
 
+// Waiters returns how many threads wait.
+func (g *GIL) Waiters() uint64 { return g.waiters }
+
 // forgetParent drops the waiters that a fork left behind.
 func (g *GIL) forgetParent() {
 	if g.generation == generation {
@@ -108,13 +111,13 @@ func (g *GIL) forgetParent() {
 	}
 	g.brief.forget()
 	g.computing.forget()
-	g.Waiters, g.briefPollers, g.reserved, g.toWake, g.generation = 0, 0, false, 0, generation
+	g.waiters, g.briefPollers, g.reserved, g.toWake, g.generation = 0, 0, false, 0, generation
 }
 
 // Bars reports whether a thread that finds the GIL free must wait all the same.
 func (g *GIL) Bars(t *GILThread) bool {
 	g.forgetParent()
-	if g.Waiters == 0 || !t.stopped && !g.onlyForHeir() {
+	if g.waiters == 0 || !t.stopped && !g.onlyForHeir() {
 		return false
 	}
 	if g.tenure.holder == ccall.Address(t) && g.tenure.flickers() {
@@ -129,15 +132,16 @@ func (g *GIL) Taken(t *GILThread, interval int64) {
 	g.forgetParent()
 	if g.tenure.holder != ccall.Address(t) || t.waiting() {
 		g.beginTenure(t, interval)
-	} else if g.Waiters != 0 {
+	} else if g.waiters != 0 {
 		g.tenure.retakes++
 	}
 	g.tenure.askedAt, g.tenure.unheard = 0, false
 	t.stopped, t.dropped = false, 0
-	if g.Waiters == 0 {
-		g.Unsettled = 0
+	if g.waiters == 0 {
+		g.Attentive = 0
 		return
 	}
+	g.Attentive = 1
 	g.move(gilHeld)
 	g.checkHeirsAlarm(interval)
 }
@@ -163,7 +167,7 @@ func (g *GIL) beginTenure(t *GILThread, interval int64) {
 // Dropped records that the thread has let the GIL go.
 func (g *GIL) Dropped(t *GILThread) {
 	g.forgetParent()
-	if g.Waiters == 0 {
+	if g.waiters == 0 {
 		return
 	}
 	now := futex.Now()
@@ -202,7 +206,7 @@ func (g *GIL) Unlocking(t *GILThread) uintptr {
 	if t.waiting() {
 		g.leaveLine(t)
 		g.reserved = false
-		if g.Waiters != 0 {
+		if g.waiters != 0 {
 			g.rouse(g.heir())
 		}
 		if t.wait.askedAt != 0 && g.tenure.askedAt != 0 {

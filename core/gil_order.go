@@ -126,12 +126,12 @@ func (g *GIL) joinLine(t *GILThread, now int64) {
 	if t.wait.computes && g.turn.belongsTo(t, now) {
 		queue.first = ccall.Address(t) // the line is a ring, so this moves the last to the front
 	}
-	g.Waiters, g.Unsettled = g.Waiters+1, 1
+	g.waiters++
 }
 
 func (g *GIL) leaveLine(t *GILThread) {
 	g.lineOf(t).withdraw(&t.place)
-	if g.Waiters--; g.Waiters == 0 {
+	if g.waiters--; g.waiters == 0 {
 		g.reserved = false
 	}
 }

@@ -88,7 +88,7 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 		g.joinLine(t, now)
 	}
 	g.endPause(t)
-	g.syncMoves(view.Held)
+	g.attend(view.Held, now)
 	t.wait.core = osthread.CurrentCore()
 
 	if t == g.heir() && now >= g.patienceEnd(t) {
@@ -125,12 +125,17 @@ func (g *GIL) noteRequest(t *GILThread, now int64) {
 	g.reserved, t.wait.askedAt, t.wait.polledInVain = true, now, false
 }
 
-// syncMoves catches up with the takes and drops that went by while nobody waited.
-func (g *GIL) syncMoves(held bool) {
-	if knownHeld := g.moves.Load()&gilHeld != 0; held && !knownHeld {
+// attend catches up with the takes and drops that have gone by unnoted.
+func (g *GIL) attend(held bool, now int64) {
+	if g.Attentive != 0 {
+		return
+	}
+	g.Attentive = 1
+	if held {
 		g.move(gilHeld)
-	} else if !held && knownHeld {
+	} else {
 		g.move(0)
+		g.tenure.droppedAt = now
 	}
 }
 
@@ -153,6 +158,7 @@ func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 	switch {
 	case t == heir && g.napPays(t):
 		g.beginPause(t, napping, min(alarm, now+gilNap))
+		g.Attentive = 0 // noting each drop would slow a holder that makes millions a second
 	case g.pollPays(t, view.Held, now):
 		g.beginPause(t, polling, alarm)
 	default:
@@ -167,7 +173,8 @@ func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 
 // napPays reports whether each wake would only cost the holder a system call.
 func (g *GIL) napPays(t *GILThread) bool {
-	return activeGILPolicy().polls && g.tenure.flickers() && !g.onlyForHeir() && spareCores.Load() != 0
+	nobodyWatches := g.briefPollers == 0 && !g.onlyForHeir()
+	return activeGILPolicy().polls && g.tenure.flickers() && nobodyWatches && spareCores.Load() != 0
 }
 
 // pollPays reports whether the GIL is likely to come to this waiter soon, from another core.

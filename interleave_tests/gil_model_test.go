@@ -66,7 +66,7 @@ func (in *interpreter) unlock() {
 
 func (t *pythonThread) unlock() {
 	var waiter uintptr
-	if t.in.schedule.Waiters != 0 {
+	if t.in.schedule.Attentive != 0 {
 		waiter = t.in.schedule.Unlocking(&t.GILThread)
 	}
 	t.in.unlock()
@@ -89,7 +89,7 @@ func (t *pythonThread) awaitStep(barred bool) core.GILStep {
 func (t *pythonThread) take() bool {
 	in := t.in
 	in.lock()
-	if in.schedule.Waiters != 0 && !in.held && in.schedule.Bars(&t.GILThread) {
+	if in.schedule.Attentive != 0 && !in.held && in.schedule.Bars(&t.GILThread) {
 		t.awaitStep(true)
 	}
 	for in.held {
@@ -114,7 +114,7 @@ func (t *pythonThread) take() bool {
 	}
 	in.held, in.holder, in.takers = true, t, in.takers+t.name
 	in.request.Store(0)
-	if switched || in.schedule.Unsettled != 0 {
+	if switched || in.schedule.Attentive != 0 {
 		in.schedule.Taken(&t.GILThread, switchInterval)
 	}
 	t.unlock()
@@ -124,7 +124,7 @@ func (t *pythonThread) take() bool {
 func (t *pythonThread) drop() {
 	t.in.lock()
 	t.in.held = false
-	if t.in.schedule.Waiters != 0 {
+	if t.in.schedule.Attentive != 0 {
 		t.in.schedule.Dropped(&t.GILThread)
 	}
 	t.unlock()
@@ -175,7 +175,7 @@ func (in *interpreter) runWithTimers(threads ...*interleave.Thread) {
 }
 
 func (in *interpreter) expectNothingLeft() {
-	expect("waiters at the end", in.schedule.Waiters, 0)
+	expect("waiters at the end", in.schedule.Waiters(), 0)
 	expect("held at the end", in.held, false)
 }
 

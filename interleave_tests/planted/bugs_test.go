@@ -132,7 +132,7 @@ var bugs = []bug{
 	},
 	{
 		name: "a child waits for its parent's threads to take the GIL", file: "gil.go",
-		right: "if g.generation == generation {", wrong: "if g.Waiters != 0 {",
+		right: "if g.generation == generation {", wrong: "if g.waiters != 0 {",
 		caughtBy: "TestGIL/fifo/a_fork", as: lostWakeUp,
 	},
 	{

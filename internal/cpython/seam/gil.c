@@ -71,7 +71,7 @@ static int await_step(struct gil *gil, bool barred) {
 __attribute__((noinline)) static int lock_contended(struct gil *gil) {
     int error = lock_mutex(&gil->real->mutex);
     /* A thread that comes to drop the GIL does not find it free. */
-    if (!error && gil->schedule.waiters && !gil->real->held &&
+    if (!error && gil->schedule.attentive && !gil->real->held &&
         go_gil_bars(&gil->schedule, &this_thread.scheduled))
         await_step(gil, true);
     return error;
@@ -87,7 +87,7 @@ static int our_lock(pthread_mutex_t *mutex) {
     return pthread_mutex_lock(mutex);
 }
 
-__attribute__((noinline)) static int unlock_with_waiters(struct gil *gil) {
+__attribute__((noinline)) static int unlock_attentively(struct gil *gil) {
     uint64_t waiter = go_gil_unlocking(&gil->schedule, &this_thread.scheduled);
     int error = pthread_mutex_unlock(&gil->real->mutex);
     if (waiter)
@@ -99,8 +99,8 @@ static int our_unlock(pthread_mutex_t *mutex) {
     if (IS_MAIN(taken_mutex, mutex))
         return 0;
     struct gil *gil = IS_MAIN(mutex, mutex) ? main_gil.entry : GIL_WITH(mutex, mutex);
-    if (gil && gil->schedule.waiters)
-        return unlock_with_waiters(gil);
+    if (gil && gil->schedule.attentive)
+        return unlock_attentively(gil);
     return pthread_mutex_unlock(mutex);
 }
 
@@ -138,7 +138,7 @@ static int our_wait(pthread_cond_t *cond, pthread_mutex_t *mutex) {
 }
 
 static bool take_is_news(const struct gil *gil) {
-    return gil->schedule.unsettled || gil->switches != gil->real->switches;
+    return gil->schedule.attentive || gil->switches != gil->real->switches;
 }
 
 __attribute__((noinline)) static int signal_in_full(pthread_cond_t *cond) {
@@ -150,7 +150,7 @@ __attribute__((noinline)) static int signal_in_full(pthread_cond_t *cond) {
         if (watched && this_thread.awaits_gil)
             note_taken(gil);
         note(NOTE_RELEASING, gil);
-        if (gil->schedule.waiters)
+        if (gil->schedule.attentive)
             go_gil_dropped(&gil->schedule, &this_thread.scheduled);
     } else if ((gil = GIL_WITH(taken, cond))) {
         if (gil->scheduled && take_is_news(gil))
@@ -163,7 +163,7 @@ __attribute__((noinline)) static int signal_in_full(pthread_cond_t *cond) {
 }
 
 static int our_signal(pthread_cond_t *cond) {
-    bool no_news = IS_MAIN(dropped, cond) ? !main_gil.entry->schedule.waiters
+    bool no_news = IS_MAIN(dropped, cond) ? !main_gil.entry->schedule.attentive
                                           : IS_MAIN(taken, cond) && !take_is_news(main_gil.entry);
     return no_news && !__atomic_load_n(&probing, __ATOMIC_RELAXED) ? 0 : signal_in_full(cond);
 }

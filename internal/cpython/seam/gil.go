@@ -16,8 +16,7 @@ import (
 const (
 	_ = C.sizeof_gil_schedule - unsafe.Sizeof(core.GIL{})
 	_ = C.sizeof_gil_thread - unsafe.Sizeof(core.GILThread{})
-	_ = -unsafe.Offsetof(core.GIL{}.Waiters)
-	_ = 8 - unsafe.Offsetof(core.GIL{}.Unsettled)
+	_ = -unsafe.Offsetof(core.GIL{}.Attentive)
 )
 
 func scheduleOf(gil *C.gil_schedule) *core.GIL      { return ccall.As[core.GIL](gil) }

@@ -55,7 +55,7 @@ bool adopt_gil(bool at_start) {
     struct gil *gil = find_entry(chain_of(real), real);
     bool is_new = !gil;
     if (is_new && (gil = new_entry(real))) {
-        gil->schedule = (gil_schedule){.waiters = 0};
+        gil->schedule = (gil_schedule){.attentive = 0};
         gil->scheduled = gil->contended = false;
         go_note(NOTE_ACQUIRED, KIND_GIL, (uintptr_t)real);
     }

@@ -30,7 +30,7 @@ enum { WAIT_OK, WAIT_TIMED_OUT, WAIT_INTERRUPTED };
 
 /* Room for a core.GIL, a core.GILThread and a core.PosixSemaphore. */
 typedef struct {
-    uint64_t waiters, unsettled, rest[30];
+    uint64_t attentive, rest[31];
 } gil_schedule;
 typedef struct {
     uint64_t words[16];
