@@ -58,13 +58,15 @@ type GIL struct {
 	moves atomics.Uint32
 }
 
-// tenure is the time for which one thread has had the GIL, through any drops that no other thread
-// made use of.
+// tenure is the time for which one thread has had the GIL, through any short drops that no
+// other thread made use of.
 type tenure struct {
 	holder uintptr // its GILThread, which is only compared: the thread may have ended
 	core   int32
 	// computes is whether the thread came as one that computes.
 	computes bool
+	// suspect is whether it came as a brief one, and overran the last time that it did.
+	suspect bool
 	// retakes counts how often it came back for the GIL while others waited.
 	retakes uint32
 	// askedAt is when it was first asked to let go, or 0.
@@ -73,6 +75,9 @@ type tenure struct {
 	// to 3.12 a request reaches only a holder in the same subinterpreter. And a thread finds out
 	// that the interpreter is shutting down only by asking.
 	unheard bool
+
+	// backBy is when a drop has lasted too long to be part of the tenure, or 0.
+	backBy int64
 
 	start, droppedAt, chargedUntil int64
 }
@@ -84,6 +89,10 @@ type GILThread struct {
 	wait  gilWait
 	// stopped is whether it left the GIL against its will, and has not had it since.
 	stopped bool
+	// overran is whether its last tenure as a brief thread was not brief.
+	overran bool
+	// flickered is whether it was flickering when it last dropped the GIL.
+	flickered bool
 	// restedAt is when it stops counting as a thread that computes.
 	restedAt int64
 	// The GIL that it last dropped while others waited, and that GIL's moves just then.
@@ -130,12 +139,12 @@ func (g *GIL) Bars(t *GILThread) bool {
 // nanoseconds.
 func (g *GIL) Taken(t *GILThread, interval int64) {
 	g.forgetParent()
-	if g.tenure.holder != ccall.Address(t) || t.waiting() {
+	if g.tenure.holder != ccall.Address(t) || t.waiting() || g.wasAway() {
 		g.beginTenure(t, interval)
 	} else if g.waiters != 0 {
 		g.tenure.retakes++
 	}
-	g.tenure.askedAt, g.tenure.unheard = 0, false
+	g.tenure.askedAt, g.tenure.unheard, g.tenure.backBy = 0, false, 0
 	t.stopped, t.dropped = false, 0
 	if g.waiters == 0 {
 		g.Attentive = 0
@@ -145,6 +154,10 @@ func (g *GIL) Taken(t *GILThread, interval int64) {
 	g.move(gilHeld)
 	g.checkHeirsAlarm(interval)
 }
+
+// wasAway reports whether the holder really blocked, and keeps the GIL only because no waiter was
+// quick enough to take it.
+func (g *GIL) wasAway() bool { return g.tenure.backBy != 0 && futex.Now() > g.tenure.backBy }
 
 func (g *GIL) beginTenure(t *GILThread, interval int64) {
 	now := futex.Now()
@@ -157,7 +170,10 @@ func (g *GIL) beginTenure(t *GILThread, interval int64) {
 	}
 	g.tenure = tenure{
 		holder: ccall.Address(t), core: osthread.CurrentCore(), computes: t.computes(now),
-		start: now, chargedUntil: now,
+		suspect: t.overran, start: now, chargedUntil: now,
+	}
+	if g.tenure.computes && t.flickered {
+		g.tenure.retakes = manyRetakes
 	}
 	if g.tenure.computes && !g.turn.belongsTo(t, now) {
 		g.turn = turn{owner: ccall.Address(t), end: now + interval}
@@ -174,11 +190,19 @@ func (g *GIL) Dropped(t *GILThread) {
 	g.charge(now)
 	g.tenure.droppedAt = now
 	t.stopped, t.restedAt = g.tenure.askedAt != 0, 0
+	t.flickered = g.tenure.retakes > manyRetakes // a count that it only inherited does not last
+	if !g.tenure.computes {
+		t.overran = now-g.tenure.start >= briefHold
+	}
 	if g.tenure.longBy(now) {
 		t.restedAt = now + min(now-g.tenure.start, usualInterval)
 	}
 	t.dropped, t.droppedMoves = ccall.Address(g), g.move(0)
 	g.offer()
+	g.tenure.backBy = now + longestGrace
+	if g.toWake != 0 {
+		g.tenure.backBy += sleepCost
+	}
 }
 
 // Blocks says that the thread will not be right back for the GIL that it has just dropped, so a

@@ -12,12 +12,13 @@ const (
 	usualInterval = 5_000_000
 	// briefHold is the longest tenure of a thread that does not count as computing.
 	briefHold = 1_000_000
-	// gilPatience is how long the heir lets running threads overtake it.
+	// gilPatience is how long an heir that holds briefly lets running threads overtake it. One that
+	// computes does so for the usual interval.
 	gilPatience = 1_000_000
 
-	// Computing threads gain balance while they hold the GIL, and lose it half as fast again while
-	// brief ones keep them waiting. That leaves them three fifths of the time. Below 0 they go
-	// first, and are not asked to let go until the balance is back at leastBalance.
+	// Computing threads gain balance while they hold the GIL, and lose it while brief ones keep them
+	// waiting. That leaves them half of the time. Below 0 they go first, and are not asked to let go
+	// until the balance is back at leastBalance.
 	highestBalance, lowestBalance, leastBalance = 2_000_000, -300_000, 100_000
 )
 
@@ -50,7 +51,7 @@ func (g *GIL) charge(now int64) {
 		g.balance = min(g.balance+elapsed, highestBalance)
 	} else if g.computing.first != 0 {
 		since := gilThreadAt(g.computing.first).wait.since
-		g.balance = max(g.balance-min(elapsed, now-since)*3/2, lowestBalance)
+		g.balance = max(g.balance-min(elapsed, now-since), lowestBalance)
 	}
 }
 
@@ -93,10 +94,12 @@ func (g *GIL) askTime(t *GILThread, interval int64) int64 {
 		return max(holder.start, t.wait.since) + interval
 	case t.wait.computes && holder.computes:
 		return g.turn.end
-	case t.wait.computes:
-		return holder.start + interval
-	case !holder.computes:
+	case !t.wait.computes && !holder.computes && holder.suspect:
 		return holder.start + min(briefHold, interval)
+	case !holder.computes:
+		// Not sooner for every holder, because a timer that is due before the kernel's next tick
+		// makes each sleep dearer.
+		return holder.start + interval
 	case g.balance < 0:
 		return holder.chargedUntil + min(leastBalance-g.balance, interval)
 	default:
@@ -106,10 +109,15 @@ func (g *GIL) askTime(t *GILThread, interval int64) int64 {
 
 // patienceEnd returns when the heir is to shut out all others.
 func (g *GIL) patienceEnd(heir *GILThread) int64 {
-	if !heir.wait.computes && g.tenure.flickers() {
-		return 0
+	since := max(heir.wait.since, g.servedAt)
+	switch {
+	case heir.wait.computes:
+		return since + usualInterval
+	case g.tenure.flickers():
+		return since
+	default:
+		return since + gilPatience
 	}
-	return max(heir.wait.since, g.servedAt) + gilPatience
 }
 
 func (g *GIL) lineOf(t *GILThread) *line {

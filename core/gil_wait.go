@@ -35,11 +35,11 @@ type GILView struct {
 
 // The times of a wait for the GIL, in nanoseconds.
 const (
-	// grace is how long a dropped GIL is left for its holder. A short system call is over by then,
-	// and costs no switch.
-	grace = 2_500
-	// gilNap is how long a waiter leaves a flickering holder alone.
-	gilNap = 200_000
+	// A dropped GIL is left to its holder for a grace, so that a short system call costs no switch.
+	// The grace grows each time that the holder does come back.
+	shortestGrace, graceStep, longestGrace = 2_500, 1_000, 10_000
+	// A waiter leaves a flickering holder alone for a few of the shortest naps, and then for longer.
+	shortestNap, longestNap = 200_000, 1_000_000
 	// distantAlarm ends the sleep of a computing thread that has others before it.
 	distantAlarm = 100_000_000
 )
@@ -64,6 +64,7 @@ type gilWait struct {
 	since int64
 	// askedAt is when the waiter last asked a holder to let go, or 0.
 	askedAt  int64
+	naps     int64
 	computes bool
 	pause    gilPause
 	// core is where the waiter last ran.
@@ -74,6 +75,9 @@ type gilWait struct {
 	// take, but for the grace.
 	seen     uint32
 	forGrace bool
+	grace    int64
+	// onHoldersCore is whether the holder cannot come back while the waiter runs.
+	onHoldersCore bool
 	// wake is a wake to carry out at the start of the pause.
 	wake uintptr
 	// polledInVain is whether the last pause was a poll that ran out.
@@ -90,6 +94,7 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 	g.endPause(t)
 	g.attend(view.Held, now)
 	t.wait.core = osthread.CurrentCore()
+	t.wait.onHoldersCore = t.wait.core == g.tenure.core
 
 	if t == g.heir() && now >= g.patienceEnd(t) {
 		g.reserved = true
@@ -99,7 +104,7 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 		if !g.inGrace(t, now) {
 			return GILTake
 		}
-		g.beginPause(t, polling, now+grace)
+		g.beginPause(t, polling, g.tenure.droppedAt+g.tenure.grace())
 		t.wait.forGrace = true
 	case view.Held && view.Barred:
 		return GILComeBack
@@ -139,10 +144,12 @@ func (g *GIL) attend(held bool, now int64) {
 	}
 }
 
+func (t *tenure) grace() int64 { return min(shortestGrace+int64(t.retakes)*graceStep, longestGrace) }
+
 // inGrace reports whether the free GIL is still being left for the thread that dropped it.
 func (g *GIL) inGrace(t *GILThread, now int64) bool {
-	couldReturn := g.moves.Load()&gilVacated == 0 && g.tenure.core != t.wait.core
-	justDropped := uint64(now-g.tenure.droppedAt) < grace
+	couldReturn := g.moves.Load()&gilVacated == 0 && (!t.wait.onHoldersCore || g.tenure.flickers())
+	justDropped := uint64(now-g.tenure.droppedAt) < uint64(g.tenure.grace())
 	return activeGILPolicy().polls && !g.onlyForHeir() && couldReturn && justDropped
 }
 
@@ -156,8 +163,9 @@ func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 		alarm = now + distantAlarm
 	}
 	switch {
-	case t == heir && g.napPays(t):
-		g.beginPause(t, napping, min(alarm, now+gilNap))
+	case t == heir && g.napPays(t, now):
+		g.beginPause(t, napping, min(alarm, now+min(max(t.wait.naps-1, 1)*shortestNap, longestNap)))
+		t.wait.naps++
 		g.Attentive = 0 // noting each drop would slow a holder that makes millions a second
 	case g.pollPays(t, view.Held, now):
 		g.beginPause(t, polling, alarm)
@@ -172,9 +180,10 @@ func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 }
 
 // napPays reports whether each wake would only cost the holder a system call.
-func (g *GIL) napPays(t *GILThread) bool {
+func (g *GIL) napPays(t *GILThread, now int64) bool {
 	nobodyWatches := g.briefPollers == 0 && !g.onlyForHeir()
-	return activeGILPolicy().polls && g.tenure.flickers() && nobodyWatches && spareCores.Load() != 0
+	keepsReturning := g.tenure.flickers() || t.wait.computes && g.tenure.longBy(now) && g.tenure.retakes >= 2
+	return activeGILPolicy().polls && keepsReturning && nobodyWatches && spareCores.Load() != 0
 }
 
 // pollPays reports whether the GIL is likely to come to this waiter soon, from another core.
@@ -199,7 +208,7 @@ func (g *GIL) pollPays(t *GILThread, held bool, now int64) bool {
 func (g *GIL) beginPause(t *GILThread, pause gilPause, alarm int64) {
 	t.place.state.Store(awake)
 	t.wait.pause, t.wait.alarm, t.wait.seen = pause, alarm, g.moves.Load()
-	t.wait.forGrace, t.wait.polledInVain = false, false
+	t.wait.forGrace, t.wait.grace, t.wait.polledInVain = false, g.tenure.grace(), false
 	if pause == polling && !t.wait.computes {
 		g.briefPollers++
 	}
@@ -218,6 +227,8 @@ func (g *GIL) Pause(t *GILThread) {
 	switch {
 	case t.wait.pause != polling:
 		t.place.sleep(limit{deadline: t.wait.alarm})
+	case t.wait.forGrace && t.wait.onHoldersCore:
+		osthread.Yield()
 	case t.wait.forGrace:
 		for futex.Relax(1); g.moves.Load() == t.wait.seen && futex.Now() < t.wait.alarm; {
 			futex.Relax(1)
@@ -231,22 +242,24 @@ func (g *GIL) Pause(t *GILThread) {
 // its holder flickers, or the waiter has been roused. It returns false if that takes too long.
 func (g *GIL) poll(t *GILThread) bool {
 	spell := gilPolls.begin(t.wait.alarm)
-	last, since := t.wait.seen, spell.now
-	for spell.goesOn() {
+	first := t.wait.seen &^ gilVacated
+	last, since, news := first, spell.now, false
+	var retakes uint32
+	for !news && spell.goesOn() {
 		moves := g.moves.Load()
-		if moves&^gilVacated != last&^gilVacated {
-			last, since = moves, spell.now
+		if moves&^gilVacated != last {
+			last, since = moves&^gilVacated, spell.now
 		}
-		newlyFree := moves&gilHeld == 0 && moves&^gilVacated != t.wait.seen&^gilVacated
-		switch roused := t.place.verdict() != Pending; {
-		case newlyFree && (moves&gilVacated != 0 || spell.now-since >= grace), roused:
-			spell.end(true)
-			return true
-		case (moves-t.wait.seen)/gilMove > 2*manyRetakes:
-			spell.end(false)
-			return true
-		}
+		retakes = (last - first) / gilMove / 2
+		graceIsOver := moves&gilVacated != 0 || spell.now-since >= t.wait.grace+int64(retakes)*graceStep
+		news = moves&gilHeld == 0 && last != first && graceIsOver || retakes >= manyRetakes ||
+			t.place.verdict() != Pending
 	}
-	spell.end(false)
-	return false
+	// A sleeper would have been woken for each drop.
+	savedSleeps := int64(retakes)
+	if news {
+		savedSleeps++
+	}
+	spell.end(savedSleeps)
+	return news
 }

@@ -12,7 +12,7 @@ import (
 // The terms of a pollBudget, in nanoseconds.
 const (
 	// sleepCost is about the processor time that a sleep and its wake cost the two threads.
-	sleepCost = 15_000
+	sleepCost = 12_000
 	// mostCredit lets polling ride out a few misses in a row.
 	mostCredit = 2_000_000
 	// trialCredit is enough for two threads to find each other awake.
@@ -22,8 +22,8 @@ const (
 )
 
 // pollBudget lets an interpreter's threads poll for as long as that saves more processor time than
-// it takes. So polling costs nothing under a quota or beside other programs, but for a short trial
-// now and then.
+// it takes. So polling costs nothing beside other programs, but for a short trial now and then.
+// With one core, or a quota of less than two, there is not even that.
 //
 // One budget serves the whole process, because two threads that hand work to and fro gain only if
 // both poll. Threads race on it: it is only a hint.
@@ -53,7 +53,7 @@ func (b *pollBudget) allows(now int64) bool {
 	b.trialGap.Store(gap)
 	b.nextTrial.Store(uint64(now) + gap)
 	sanitizer.HideValue(&spareCores)
-	spareCores.Store(uint64(bits.OnesCount64(osthread.Cores()) - 1))
+	spareCores.Store(min(uint64(bits.OnesCount64(osthread.Cores())), osthread.CoresInQuota()) - 1)
 	if spareCores.Load() == 0 {
 		return false
 	}
@@ -83,7 +83,7 @@ func (s *pollSpell) goesOn() bool {
 	if s.now-s.start > crowdedAfter && coresAreTaken() {
 		osthread.Yield()
 	} else {
-		futex.Relax(1)
+		futex.Relax(2)
 	}
 	s.now = futex.Now()
 	return s.now < s.until
@@ -93,12 +93,9 @@ func (s *pollSpell) goesOn() bool {
 const crowdedAfter = 500
 
 // end settles the spell with the budget.
-func (s *pollSpell) end(savedSleep bool) {
+func (s *pollSpell) end(savedSleeps int64) {
 	pollers.Add(minusOne)
-	gain := s.start - s.now
-	if savedSleep {
-		gain += sleepCost
-	}
+	gain := savedSleeps*sleepCost - (s.now - s.start)
 	credit := int64(s.budget.credit.Load())
 	if next := min(credit+gain, mostCredit); next != credit {
 		s.budget.credit.Store(uint64(next))

@@ -55,10 +55,12 @@ func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
 
 func (s *PosixSemaphore) poll(l limit) bool {
 	spell := lockPolls.begin(l.deadline)
-	passed := false
-	for !passed && spell.goesOn() {
-		passed = s.Try()
+	for spell.goesOn() {
+		if s.Try() {
+			spell.end(1)
+			return true
+		}
 	}
-	spell.end(passed)
-	return passed
+	spell.end(0)
+	return false
 }

@@ -14,8 +14,9 @@ intptr_t osthread_detach(uintptr_t handle);
 intptr_t osthread_ident(void);
 intptr_t osthread_native_id(void);
 intptr_t osthread_cores(void);
-intptr_t osthread_current_core(void); /* Linux only */
-intptr_t osthread_yield(void);        /* Linux only */
+intptr_t osthread_current_core(void);   /* Linux only */
+intptr_t osthread_cores_in_quota(void); /* Linux only */
+intptr_t osthread_yield(void);          /* Linux only */
 intptr_t osthread_set_name(const char *text, size_t length);
 intptr_t osthread_allows_stack_size(size_t size);
 intptr_t osthread_create_key(void);

@@ -10,3 +10,6 @@ func CurrentCore() int32 { return int32(Ident()) }
 
 // Yield idles for a moment.
 func Yield() { futex.Relax(1) }
+
+// CoresInQuota knows of no quota.
+func CoresInQuota() uint64 { return ^uint64(0) }

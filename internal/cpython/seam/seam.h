@@ -33,7 +33,7 @@ typedef struct {
     uint64_t attentive, rest[31];
 } gil_schedule;
 typedef struct {
-    uint64_t words[16];
+    uint64_t words[24];
 } gil_thread;
 typedef struct {
     uint64_t words[3], mark;
