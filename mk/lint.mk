@@ -26,7 +26,8 @@ lint-go: $(GOLANGCI)
 	$(GOLANGCI) run
 	$(GOLANGCI) run --build-tags interleave ./core/... ./internal/... ./interleave_tests/...
 	GOFLAGS=-gcflags=libpythread/internal/direct=-std CGO_CFLAGS='-O2 -DPYTHREAD_DIRECT' \
-		$(GOLANGCI) run --build-tags direct . ./internal/...
+		$(GOLANGCI) run --build-tags direct \
+		$$($(GO) list -deps -tags direct -f '{{if .Module}}{{.Dir}}{{end}}' .)
 
 lint-c:
 	clang-format --dry-run --Werror $$(git ls-files '*.c' '*.h' '*.cc' '*.cpp')
