@@ -27,6 +27,13 @@ CFLAGS ?= -O2 -g
 # Links a program in a subfolder of build/ to the library.
 LINK_LIBRARY := -pthread -Lbuild -lpythread -Wl,-rpath,'$$ORIGIN/..'
 
+# Most suites spend their time waiting, so they run side by side. Some of them run make themselves,
+# which must not inherit that.
+ifneq ($(filter test test-all,$(MAKECMDGOALS)),)
+MAKEFLAGS += --jobs=3 --output-sync=target
+unexport MAKEFLAGS MFLAGS
+endif
+
 .DELETE_ON_ERROR:
 .PHONY: all test test-all test-packages clean
 all: $(LIBRARY)

@@ -9,4 +9,5 @@ var generation uint16 = 1
 // AfterFork must run in the child of a fork, while that has one thread.
 func AfterFork() {
 	generation = max(generation+1, 1)
+	pollers.Store(0)
 }

@@ -162,6 +162,8 @@ func (g *GIL) wasAway() bool { return g.tenure.backBy != 0 && futex.Now() > g.te
 func (g *GIL) beginTenure(t *GILThread, interval int64) {
 	now := futex.Now()
 	g.charge(now)
+	// A turn that ran out during the wait is over all the same, or the next would never come.
+	resumes := t.waiting() && t.wait.resumes
 	if t.waiting() {
 		if t == g.heir() {
 			g.reserved, g.servedAt = false, now
@@ -175,7 +177,7 @@ func (g *GIL) beginTenure(t *GILThread, interval int64) {
 	if g.tenure.computes && t.flickered {
 		g.tenure.retakes = manyRetakes
 	}
-	if g.tenure.computes && !g.turn.belongsTo(t, now) {
+	if g.tenure.computes && !resumes && !g.turn.belongsTo(t, now) {
 		g.turn = turn{owner: ccall.Address(t), end: now + interval}
 	}
 }

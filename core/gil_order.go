@@ -131,7 +131,8 @@ func (g *GIL) joinLine(t *GILThread, now int64) {
 	t.wait = gilWait{since: now, computes: t.computes(now)}
 	queue := g.lineOf(t)
 	queue.push(&t.place)
-	if t.wait.computes && g.turn.belongsTo(t, now) {
+	t.wait.resumes = t.wait.computes && g.turn.belongsTo(t, now)
+	if t.wait.resumes {
 		queue.first = ccall.Address(t) // the line is a ring, so this moves the last to the front
 	}
 	g.waiters++

@@ -66,7 +66,9 @@ type gilWait struct {
 	askedAt  int64
 	naps     int64
 	computes bool
-	pause    gilPause
+	// resumes is whether it went to the front of its line, to go on with its turn.
+	resumes bool
+	pause   gilPause
 	// core is where the waiter last ran.
 	core int32
 	// alarm is when the pause ends at the latest.

@@ -73,6 +73,7 @@ if holds "$python" 'sys.version_info >= (3, 12)'; then
     show 1 build/pythread explore --seed 1 --save build/race.schedule \
         -- "$python" examples/overdraft.py
     show 1 build/pythread replay build/race.schedule
+    printf '\nThat failure was the point: the demo is over, and all went as it should.\n'
 else
     heading "Left out: a race found and replayed"
     echo "pythread explore needs Python 3.12 or later, and $python is older."

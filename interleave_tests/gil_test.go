@@ -154,6 +154,47 @@ func exploreDepartures(t *testing.T) {
 	})
 }
 
+// A visitor that came within each turn and stayed past its end could keep one thread at the front.
+func TestGILTurnEndsDuringAVisit(t *testing.T) {
+	useGILPolicy(t, "responsive")
+	explore(t, "the next thread asks at once", bounds(0, 0), func() {
+		gil := interleave.New[core.GIL]("GIL")
+		a, b, visitor := interleave.New[core.GILThread]("A"), interleave.New[core.GILThread]("B"),
+			interleave.New[core.GILThread]("visitor")
+		look := func(thread *core.GILThread, held bool) core.GILStep {
+			return gil.Look(thread, core.GILView{Interval: switchInterval, Held: held, CanAsk: true})
+		}
+		pass := func(nanoseconds int64) { interleave.CatchUp(futex.Now() + nanoseconds) }
+		take := func(thread *core.GILThread) {
+			expect("the step at a free GIL", look(thread, false), core.GILTake)
+			gil.Taken(thread, switchInterval)
+		}
+		displace := func(holder, next *core.GILThread, after int64) {
+			look(next, true)
+			pass(after)
+			if look(next, true) == core.GILPause && after == switchInterval {
+				interleave.Failf("starvation: nobody asks after an interval")
+			}
+			gil.Dropped(holder)
+			look(holder, false)
+			take(next)
+		}
+
+		gil.Taken(a, switchInterval)
+		displace(a, b, switchInterval)
+		displace(b, a, switchInterval) // both now count as computing, and A's turn begins
+		pass(3_000_000)
+		displace(a, visitor, 0)
+		pass(3_000_000)
+		gil.Dropped(visitor)
+		pass(100_000)
+		take(a)
+		if look(b, true) != core.GILAsk {
+			interleave.Failf("starvation: A has been given another turn")
+		}
+	})
+}
+
 func TestPosixSemaphore(t *testing.T) {
 	useGILPolicy(t, "responsive")
 	// A thread polls only once a wait of its own has been short.

@@ -12,8 +12,8 @@ $(EXAMPLES): build/%: %.c $(HEADERS) | $(LIBRARY)
 	@mkdir -p $(@D)
 	$(CC) -std=c99 -pedantic $(WARNINGS) $(CFLAGS) -I. $< -o $@ $(LINK_LIBRARY)
 
-# The interpreters that the demo tries, in order.
-DEMO_PYTHONS ?= $(shell $(PYTHON) python_tests/interpreters.py)
+# The interpreters that the demo tries, in order: an active environment's, then the newest.
+DEMO_PYTHONS ?= $(if $(VIRTUAL_ENV),$(VIRTUAL_ENV)/bin/python) $(shell $(PYTHON) python_tests/interpreters.py)
 
 demo: build/examples/first build/pythread $(LIBRARY)
 	@examples/demo.sh $(DEMO_PYTHONS)

@@ -97,7 +97,7 @@ func (h *hangWatch) await(memory *shared.Memory, program *child.Child) (end endi
 			endCommand(program, watcher)
 			return end, err
 		}
-		say("there is no proof of a deadlock, so the program stays as it is")
+		say("there is no proof of a deadlock, so the program keeps running")
 	}
 }
 

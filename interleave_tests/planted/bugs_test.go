@@ -131,6 +131,11 @@ var bugs = []bug{
 		caughtBy: "TestGIL/fifo/the_holder_cannot_hear", as: "starvation",
 	},
 	{
+		name: "a turn that was interrupted starts anew", file: "gil.go",
+		right: "!resumes &&", wrong: "(resumes || !resumes) &&",
+		caughtBy: "TestGILTurn", as: "another turn",
+	},
+	{
 		name: "a child waits for its parent's threads to take the GIL", file: "gil.go",
 		right: "if g.generation == generation {", wrong: "if g.waiters != 0 {",
 		caughtBy: "TestGIL/fifo/a_fork", as: lostWakeUp,

@@ -18,7 +18,7 @@ import pytest
 from tooling import LIMIT, PROGRAMS, ROOT, TOOL, is_hosted, place, pythread
 
 DEADLOCK, TIMEOUT, FAILURE = 123, 124, 125
-STAYS = "so the program stays as it is"
+STAYS = "so the program keeps running"
 
 
 def docstrings(file):

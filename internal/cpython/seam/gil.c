@@ -77,9 +77,15 @@ __attribute__((noinline)) static int lock_contended(struct gil *gil) {
     return error;
 }
 
+/* taken_mutex serves the wait on `taken`, which is skipped. Up to 3.12 it also keeps a thread that
+ * was asked to let go from wiping out the note of a signal. `contended` changes only under the
+ * other mutex and before any such request, so never between a lock and its unlock. */
+static bool is_needless(const pthread_mutex_t *mutex) {
+    return IS_MAIN(taken_mutex, mutex) && (python.minor > 12 || !main_gil.entry->contended);
+}
+
 static int our_lock(pthread_mutex_t *mutex) {
-    /* That mutex serves only the wait on `taken`, which is skipped. */
-    if (IS_MAIN(taken_mutex, mutex))
+    if (is_needless(mutex))
         return 0;
     struct gil *gil = IS_MAIN(mutex, mutex) ? main_gil.entry : GIL_WITH(mutex, mutex);
     if (gil && __atomic_load_n(&gil->contended, __ATOMIC_RELAXED))
@@ -96,7 +102,7 @@ __attribute__((noinline)) static int unlock_attentively(struct gil *gil) {
 }
 
 static int our_unlock(pthread_mutex_t *mutex) {
-    if (IS_MAIN(taken_mutex, mutex))
+    if (is_needless(mutex))
         return 0;
     struct gil *gil = IS_MAIN(mutex, mutex) ? main_gil.entry : GIL_WITH(mutex, mutex);
     if (gil && gil->schedule.attentive)
@@ -168,15 +174,6 @@ static int our_signal(pthread_cond_t *cond) {
     return no_news && !__atomic_load_n(&probing, __ATOMIC_RELAXED) ? 0 : signal_in_full(cond);
 }
 
-static int our_destroy(pthread_cond_t *cond) {
-    struct gil *gil = GIL_WITH(dropped, cond);
-    if (IS_MAIN(dropped, cond))
-        main_gil.real = NULL;
-    if (gil)
-        __atomic_store_n(&gil->real, NULL, __ATOMIC_RELEASE);
-    return pthread_cond_destroy(cond);
-}
-
 /* os.sched_yield, and time.sleep(0) up to 3.10, are back too soon for a waiter to step in. */
 static int our_yield(void) {
     go_gil_yields(&this_thread.scheduled);
@@ -191,14 +188,22 @@ static int our_select(int count, fd_set *read, fd_set *write, fd_set *error, str
 
 bool redirect_gil(void) {
     const struct redirection list[] = {
-        {"pthread_mutex_lock", our_lock},    {"pthread_mutex_unlock", our_unlock},
-        {"pthread_cond_wait", our_wait},     {"pthread_cond_timedwait", our_timedwait},
-        {"pthread_cond_signal", our_signal}, {"pthread_cond_destroy", our_destroy},
-        {"sched_yield", our_yield},          {"select", our_select},
+        {"pthread_mutex_lock", our_lock},
+        {"pthread_mutex_unlock", our_unlock},
+        {"pthread_cond_wait", our_wait},
+        {"pthread_cond_timedwait", our_timedwait},
+        {"pthread_cond_signal", our_signal},
+        {"sched_yield", our_yield},
+        {"select", our_select},
     };
     const void *const passed_on[] = {
-        pthread_mutex_lock,  pthread_mutex_unlock, pthread_cond_wait, pthread_cond_timedwait,
-        pthread_cond_signal, pthread_cond_destroy, sched_yield,       select,
+        pthread_mutex_lock,
+        pthread_mutex_unlock,
+        pthread_cond_wait,
+        pthread_cond_timedwait,
+        pthread_cond_signal,
+        sched_yield,
+        select,
     };
     return are_outside_interpreter(passed_on, COUNT(passed_on)) &&
            image_redirect(&python.image, list, COUNT(list));

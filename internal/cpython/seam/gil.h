@@ -20,13 +20,14 @@ struct interpreters_gil {
     pthread_mutex_t taken_mutex;
 };
 
-/* A GIL that has been adopted. An entry is never freed, because a thread may keep its address. */
+/* A GIL that has been adopted. An entry is for good: a daemon thread may wait in it after its
+ * interpreter has ended, and a later interpreter at the same address takes it over. */
 struct gil {
     gil_schedule schedule;
-    struct interpreters_gil *real; /* NULL while the entry is unused */
-    bool scheduled;                /* if not, it is only watched */
-    bool contended;                /* whether any thread has ever waited for it */
-    unsigned long switches;        /* the interpreter's count when the core last heard of a take */
+    struct interpreters_gil *real;
+    bool scheduled;         /* if not, it is only watched */
+    bool contended;         /* whether any thread has ever waited for it */
+    unsigned long switches; /* the interpreter's count when the core last heard of a take */
     struct gil *next;
 };
 
@@ -57,7 +58,7 @@ static inline struct gil **chain_of(const void *real) {
 
 static inline struct gil *find_entry(struct gil **chain, const void *real) {
     struct gil *gil = __atomic_load_n(chain, __ATOMIC_ACQUIRE);
-    while (gil && __atomic_load_n(&gil->real, __ATOMIC_ACQUIRE) != real)
+    while (gil && gil->real != real)
         gil = gil->next;
     return gil;
 }

@@ -30,12 +30,6 @@ static struct interpreters_gil *find_own_gil(void) {
 
 static struct gil *new_entry(struct interpreters_gil *real) {
     struct gil **chain = chain_of(real);
-    for (struct gil *gil; (gil = find_entry(chain, NULL));) {
-        struct interpreters_gil *unused = NULL;
-        if (__atomic_compare_exchange_n(&gil->real, &unused, real, false, __ATOMIC_ACQ_REL,
-                                        __ATOMIC_RELAXED))
-            return gil;
-    }
     struct gil *gil = calloc(1, sizeof *gil);
     if (!gil)
         return NULL;
@@ -54,11 +48,8 @@ bool adopt_gil(bool at_start) {
     pthread_mutex_lock(&real->mutex);
     struct gil *gil = find_entry(chain_of(real), real);
     bool is_new = !gil;
-    if (is_new && (gil = new_entry(real))) {
-        gil->schedule = (gil_schedule){.attentive = 0};
-        gil->scheduled = gil->contended = false;
+    if (is_new && (gil = new_entry(real)))
         go_note(NOTE_ACQUIRED, KIND_GIL, (uintptr_t)real);
-    }
     if (gil && !gil->scheduled && go_schedules_gil()) {
         gil->scheduled = true;
         tell_taken(gil);
