@@ -161,9 +161,8 @@ func (t turn) summary(preempted bool) (shown []Line) {
 		lines = lines[first:]
 	}
 	seen := map[Line]bool{}
-	for i, line := range lines {
-		// On the way to a cut, a line stands where it ran last, so that the order is the true one.
-		if runsAgain := preempted && slices.Contains(lines[i+1:], line); !seen[line] && !runsAgain {
+	for _, line := range lines {
+		if !seen[line] {
 			shown, seen[line] = append(shown, line), true
 		}
 	}
