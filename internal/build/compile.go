@@ -99,6 +99,10 @@ func (t target) compile(library string) error {
 		// The signal with which the runtime preempts would end an interruptible wait.
 		link += " -X runtime.godebugDefault=asyncpreemptoff=1"
 	}
+	if !t.hosted && t.arch == "amd64" {
+		// A quick function that straddles two cache lines makes the uncontended pair a tenth slower.
+		link += " -funcalign=64"
+	}
 	args := []string{"build", "-buildmode=c-shared", "-trimpath", "-o", library, "-ldflags=" + link}
 	if !t.hosted {
 		args = append(args, "-tags=direct", "-gcflags=libpythread/internal/direct=-std") // for quick_amd64.go
