@@ -42,19 +42,17 @@ ARGUMENTS = {
     COMPUTE_2: "compute 2",
     COMPUTE_8: "compute 8",
     COMPUTE_64: "compute 64",
-    COMPUTE_1: "compute 1",
-    STAT_1: "stat 1",
-    LOCK: "lock 1",
     IDLE: "idle 8",
 }
+ALONE = {COMPUTE_1: "compute_alone 1", STAT_1: "stat_alone 1", LOCK: "lock_alone 1"}
 # The rows with every peer, which the chart shows.
 HEADLINE = (ECHO_4, HTTP, ASYNCIO, POOL, QUEUE, STAT, COMPUTE_8)
 LEAST_GAINS = {ECHO_4: 100, HTTP: 10, ASYNCIO: 10, POOL: 4, STARTED_POOL: 4, QUEUE: 4}
-NO_LOSS = (COMPUTE_1, STAT_1, COMPUTE_2, COMPUTE_8, COMPUTE_64)
+NO_LOSS = (COMPUTE_2, COMPUTE_8, COMPUTE_64)
 
 
 def program(python: str, row: str) -> Command:
-    return [python, str(WORKLOADS / "gil.py"), *ARGUMENTS[row].split()]
+    return [python, str(WORKLOADS / "gil.py"), *(ARGUMENTS | ALONE)[row].split()]
 
 
 def pair(python: str, row: str, *prefix: str) -> dict[str, Command]:
@@ -97,7 +95,20 @@ def full_targets(rows: Rows) -> Iterator[Target]:
         yield faster_by(0.95, name, rows[name], "stock")
     least = figure_of(rows[COMPUTE_64], "least_share")
     yield Target(f"{COMPUTE_64}: least share / even share", least, 0.5, at_least=True)
-    yield time_within(1.1, LOCK, rows[LOCK], "stock")
+
+
+def alone_cells(setup: Setup) -> Iterator[Cell]:
+    for python in setup.python("3.14", shared=False), setup.exactly("3.12", shared=True):
+        for row in ALONE:
+            yield Cell(f"{row}, {python.name}", pair(python.path, row), unit="/s")
+
+
+def alone_targets(rows: Rows) -> Iterator[Target]:
+    for name, row in rows.items():
+        if name.startswith(LOCK):
+            yield time_within(1.1, name, row, "stock")
+        else:
+            yield faster_by(0.95, name, row, "stock")
 
 
 def cramped_cells(*prefix: str) -> Callable[[Setup], Iterator[Cell]]:
@@ -143,6 +154,7 @@ BUSY = (str(WORKLOADS / "neighbours.sh"), "2")
 TABLES = [
     Table("gil", static_cells, full_targets, 100, NEEDS, draw),
     Table("gil-shared", shared_cells, full_targets, 70, NEEDS),
+    Table("one-thread", alone_cells, alone_targets, 45, NEEDS),
     Table("gil-one-core", cramped_cells(*ONE_CORE), at_least(0.9), 30, NEEDS),
     Table("gil-quota", quota_cells, at_least(0.9), 30, NEEDS),
     Table("gil-busy", cramped_cells(*BUSY), at_least(0.9), 30, NEEDS),

@@ -240,7 +240,7 @@ def log(threads: int) -> Sample:
     return together(threads, lambda: logging.warning("a line"))
 
 
-def with_lock(threads: int) -> Sample:
+def locking() -> Step:
     lock = threading.Lock()
 
     def hundred() -> None:
@@ -248,9 +248,27 @@ def with_lock(threads: int) -> Sample:
             with lock:
                 pass
 
-    sample = together(threads, hundred)
+    return hundred
+
+
+def with_lock(threads: int) -> Sample:
+    sample = together(threads, locking())
     sample.operations *= 100
     return sample
+
+
+def alone(step: Step, operations: int = 1) -> Sample:
+    """One thread's rate in its best short stretch, which the machine's noise seldom reaches."""
+    steps, stretches = 20, []
+
+    def stretch() -> None:
+        start = time.perf_counter()
+        for _ in range(steps):
+            step()
+        stretches.append(time.perf_counter() - start)
+
+    together(1, stretch)
+    return Sample(len(stretches) * steps * operations, len(stretches) * min(stretches))
 
 
 def idle(threads: int) -> Sample:
@@ -271,6 +289,9 @@ WORKLOADS: dict[str, Callable[[int], Sample]] = {
     "compute": lambda threads: together(threads, compute),
     "lock": with_lock,
     "idle": idle,
+    "lock_alone": lambda _: alone(locking(), 100),
+    "stat_alone": lambda _: alone(lambda: os.stat("/")),
+    "compute_alone": lambda _: alone(compute),
 }
 
 
