@@ -2,11 +2,11 @@
 
 import pytest
 from preloading import (
+    EVERY_KIND,
     LIBRARY,
     PACKAGE,
     WITH_GIL,
     beneath,
-    each_kind,
     each_with_gil,
     environment,
     for_each,
@@ -47,7 +47,7 @@ def activating(**variables):
     return environment(PYTHONPATH=str(PACKAGE), PYTHREAD_LIBRARY=str(LIBRARY), **variables)
 
 
-@each_kind
+@for_each([each for each in EVERY_KIND if each.version >= (3, 9)], "no CPython 3.9+ was found")
 def test_activate_among_running_threads(python):
     assert run(python, "activate.py", "among_running_threads", env=activating()).stderr == ""
 
