@@ -89,6 +89,8 @@ type GILThread struct {
 	wait  gilWait
 	// stopped is whether it left the GIL against its will, and has not had it since.
 	stopped bool
+	// waker is the GILThread that has just ended its wait for a lock, or 0. It is only compared.
+	waker uintptr
 	// overran is whether its last tenure as a brief thread was not brief.
 	overran bool
 	// flickered is whether it was flickering when it last dropped the GIL.
@@ -145,7 +147,7 @@ func (g *GIL) Taken(t *GILThread, interval int64) {
 		g.tenure.retakes++
 	}
 	g.tenure.askedAt, g.tenure.unheard, g.tenure.backBy = 0, false, 0
-	t.stopped, t.dropped = false, 0
+	t.stopped, t.dropped, t.waker = false, 0, 0
 	if g.waiters == 0 {
 		g.Attentive = 0
 		return
@@ -215,6 +217,9 @@ func (t *GILThread) Blocks() {
 		t.dropped = 0
 	}
 }
+
+// WokenBy says which thread has ended this one's wait for a lock. It needs no mutex.
+func (t *GILThread) WokenBy(waker uintptr) { t.waker = waker }
 
 // Yields says that the thread has dropped the GIL for the sake of the others, as time.sleep(0)
 // does, and so must not take it straight back. It needs no mutex.

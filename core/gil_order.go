@@ -12,6 +12,9 @@ const (
 	usualInterval = 5_000_000
 	// briefHold is the longest tenure of a thread that does not count as computing.
 	briefHold = 1_000_000
+	// courtesy is how long a thread lets the holder that woke it go on. That one is often about to
+	// block: a pool's worker that is stopped just then is not yet idle, so the pool starts another.
+	courtesy = 1_000_000
 	// gilPatience is how long an heir that holds briefly lets running threads overtake it. One that
 	// computes does so for the usual interval.
 	gilPatience = 1_000_000
@@ -90,6 +93,17 @@ func (g *GIL) askTime(t *GILThread, interval int64) int64 {
 		return futex.Never
 	case holder.askedAt != 0:
 		return holder.askedAt + interval
+	case t.waker == holder.holder:
+		return max(g.firstAskTime(t, interval), t.wait.since+min(courtesy, interval))
+	default:
+		return g.firstAskTime(t, interval)
+	}
+}
+
+// firstAskTime returns when the heir has a right to the GIL.
+func (g *GIL) firstAskTime(t *GILThread, interval int64) int64 {
+	holder := &g.tenure
+	switch {
 	case !activeGILPolicy().favoursBrief || interval > usualInterval:
 		return max(holder.start, t.wait.since) + interval
 	case t.wait.computes && holder.computes:

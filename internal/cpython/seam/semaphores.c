@@ -19,6 +19,9 @@ enum { NANOSECONDS = 1000000000, LAST_MINOR_WITH_SEMAPHORE_LOCKS = 14 };
 
 static bool claiming;
 
+/* The thread that posted last. With a GIL, that is all but always the one that ended a wait. */
+static uintptr_t last_poster;
+
 /* glibc has it from 2.30, and the wheels run on older ones. */
 static int (*libc_clockwait)(sem_t *, clockid_t, const struct timespec *);
 
@@ -136,6 +139,8 @@ static int our_post(sem_t *semaphore) {
     our_semaphore *ours = if_ours(semaphore);
     if (!ours)
         return sem_post(semaphore);
+    if (!python.free_threaded)
+        __atomic_store_n(&last_poster, (uintptr_t)&this_thread.scheduled, __ATOMIC_RELAXED);
     if (!watched)
         return pythread_sem_release((pythread_sem *)ours, 1) == PYTHREAD_OK ? 0 : fail(EOVERFLOW);
     note_bare_lock(NOTE_RELEASING, ours);
@@ -171,6 +176,8 @@ static int wait_watched(our_semaphore *semaphore, int64_t deadline) {
 static int wait_until(our_semaphore *semaphore, int64_t deadline) {
     int status = watched ? wait_watched(semaphore, deadline)
                          : go_posix_wait(semaphore, &this_thread.scheduled, deadline);
+    if (status == WAIT_OK)
+        go_gil_woken_by(&this_thread.scheduled, __atomic_load_n(&last_poster, __ATOMIC_RELAXED));
     return status == WAIT_OK ? 0 : fail(status == WAIT_TIMED_OUT ? ETIMEDOUT : EINTR);
 }
 
