@@ -258,7 +258,7 @@ def with_lock(threads: int) -> Sample:
 
 
 def alone(step: Step, operations: int = 1) -> Sample:
-    """One thread's rate in its best short stretch, which the machine's noise seldom reaches."""
+    """One thread's rate in its best short stretch, which leaves out the machine's brief stalls."""
     steps, stretches = 20, []
 
     def stretch() -> None:
