@@ -59,10 +59,13 @@ var Watched bool
 
 var sanitizing, recording, jittering bool
 
+// onlyRecording is whether the record is the only watcher.
+var onlyRecording bool
+
 // Start looks for watchers.
 func Start() {
 	sanitizing, recording, jittering = sanitizer.Start(), startRecord(), startJitter()
-	Watched = sanitizing || recording || jittering
+	Watched, onlyRecording = sanitizing || recording || jittering, recording && !sanitizing && !jittering
 }
 
 // Note reports a step on the object at an address. No watcher reads the object itself.

@@ -33,5 +33,8 @@ func Own[T any](user User) *T {
 	if page == 0 {
 		return nil
 	}
-	return ccall.Pointer[T](page + uintptr(user)*Room)
+	return In[T](page, user)
 }
+
+// In is [Own] for a caller that has the address of its page from C.
+func In[T any](page uintptr, user User) *T { return ccall.Pointer[T](page + uintptr(user)*Room) }

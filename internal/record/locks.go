@@ -48,9 +48,13 @@ func keyOfLock(process uint32, object uint64) uint64 {
 	return uint64(process)<<45 ^ object>>3
 }
 
+func nearSlot(key, attempt uint64) uint64 {
+	return (key>>13*goldenRatio>>32 + key>>2 + attempt) % lockSlots
+}
+
 func slotOfLock(key, attempt uint64) uint64 {
 	if attempt < nearSlots {
-		return (Mix(0, key>>13) + key>>2 + attempt) % lockSlots
+		return nearSlot(key, attempt)
 	}
 	return Mix(Mix(0, key), attempt) % lockSlots
 }
@@ -71,6 +75,15 @@ func (r *Record) findSlot(key uint64) (slot uint64, found bool) {
 func (r *Record) FindLock(process uint32, object uint64) *Lock {
 	if slot, found := r.findSlot(keyOfLock(process, object)); found {
 		return &r.locks[slot%lockSlots]
+	}
+	return nil
+}
+
+// LockInFirstSlot is [Record.FindLock] for where nearly every entry is. It is inlined.
+func (r *Record) LockInFirstSlot(process uint32, object uint64) *Lock {
+	key := keyOfLock(process, object)
+	if slot := nearSlot(key, 0); atomic.LoadUint64(&r.lockKeys[slot]) == key {
+		return &r.locks[slot]
 	}
 	return nil
 }

@@ -62,8 +62,11 @@ type Actor struct{ Process, PID, TID uint32 }
 // maxProbes bounds the search of a hash table.
 const maxProbes = 64
 
+// goldenRatio is the multiplier of Fibonacci hashing.
+const goldenRatio = 0x9e3779b97f4a7c15
+
 // Mix adds a word to a hash.
 func Mix(hash, word uint64) uint64 {
-	hash = (hash ^ word) * 0x9e3779b97f4a7c15
+	hash = (hash ^ word) * goldenRatio
 	return hash ^ hash>>32
 }

@@ -98,6 +98,9 @@ const _ = perthread.Room - unsafe.Sizeof(Thread{}) // compiles only while it fit
 // Self returns the calling thread, or nil if memory has run out.
 func Self() *Thread { return perthread.Own[Thread](perthread.Recorder) }
 
+// OwnerOf returns the thread that has the given page of package perthread.
+func OwnerOf(page uintptr) *Thread { return perthread.In[Thread](page, perthread.Recorder) }
+
 // Enter must precede the thread's other methods.
 func (t *Thread) Enter() {
 	if t.id == 0 {

@@ -41,12 +41,20 @@ func PythonHere() record.Ref {
 func (t *Thread) Tries(object uintptr) {
 	again := object == t.object && t.unfinished || t.resuming
 	if top := caller.Top(again); top != 0 {
-		t.stack, t.scope = pythonStack(top)
-		t.learnName(top)
-	} else if !t.inPython() || object != t.object && !t.resuming {
+		t.TriesFrom(top, object)
+		return
+	}
+	if !t.inPython() || object != t.object && !t.resuming {
 		t.stack, t.scope = nativeStack(), 0
 	}
 	t.object, t.resuming, t.unfinished = object, false, true
+}
+
+// TriesFrom is [Thread.Tries] for a thread that has the GIL, and knows its innermost frame.
+func (t *Thread) TriesFrom(top layout.Frame, object uintptr) {
+	t.stack, t.scope = pythonStack(top)
+	t.object, t.resuming, t.unfinished = object, false, true
+	t.learnName(top)
 }
 
 // Parks stands in for [Thread.Tries] before a sleep of the parking lot, and returns its place.

@@ -41,27 +41,41 @@ func (t *Thread) Destroys(object uintptr) {
 // Holds makes the thread a lock's holder.
 func (t *Thread) Holds(object uintptr, stack record.Ref) {
 	t.unfinished = false
-	if lock := t.lock(object); lock != nil {
-		if lock.First == 0 {
-			lock.First = stack
-		}
-		lock.Holder, lock.Taken, lock.Scope, lock.State = t.id, stack, uint64(t.scope), record.Held
-		t.rememberHold(object, lock)
+	if !wants(record.WantTables) {
+		return
 	}
+	lock := shared().LockInFirstSlot(t.actor.Process, uint64(object))
+	if lock == nil {
+		if lock = t.lock(object); lock == nil {
+			return
+		}
+	}
+	if lock.First == 0 {
+		lock.First = stack
+	}
+	lock.Holder, lock.Taken, lock.Scope, lock.State = t.id, stack, uint64(t.scope), record.Held
+	t.rememberHold(object, lock)
 }
 
 // Releases leaves a lock without a holder.
 func (t *Thread) Releases(object uintptr) {
 	t.unfinished = false
-	if lock := t.lock(object); lock != nil {
-		if t.holds(lock) {
-			addHistory(lock, record.ReleasedByHolder)
-		} else {
-			addHistory(lock, record.ReleasedByOther)
-		}
-		lock.State = record.Free
-		forgetHold(object)
+	if !wants(record.WantTables) {
+		return
 	}
+	lock := shared().LockInFirstSlot(t.actor.Process, uint64(object))
+	if lock == nil {
+		if lock = t.lock(object); lock == nil {
+			return
+		}
+	}
+	if t.holds(lock) {
+		addHistory(lock, record.ReleasedByHolder)
+	} else {
+		addHistory(lock, record.ReleasedByOther)
+	}
+	lock.State = record.Free
+	forgetHold(object)
 }
 
 func (t *Thread) holds(lock *record.Lock) bool {

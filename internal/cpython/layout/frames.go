@@ -116,18 +116,29 @@ func (p *Python) Fingerprint(top Frame, depth int) (hash uint64, suspendable Fra
 	if p.Minor < 11 || p.FreeThreaded {
 		return p.fingerprintByOffsets(top, depth)
 	}
-	for frame := uintptr(top); frame != 0 && depth > 0; frame = p.Word(frame + p.frame.caller) {
-		owner := p.Byte(frame + p.frame.owner)
-		if owner >= ownedByInterpreter {
-			continue
+	hash, owners := p.hashInstructions(uintptr(top), depth)
+	if owners&(1<<ownedByGenerator) != 0 {
+		for suspendable = top; !p.Suspendable(suspendable); {
+			suspendable = p.Caller(suspendable)
 		}
-		if owner == ownedByGenerator && suspendable == 0 {
-			suspendable = Frame(frame)
-		}
-		hash = p.addPlace(hash, p.codeOf(Frame(frame)), p.Word(frame+p.frame.instruction))
-		depth--
 	}
 	return hash, suspendable
+}
+
+// hashInstructions also returns the frames' owners, as a set of bits.
+//
+//go:noinline
+func (p *Python) hashInstructions(frame uintptr, depth int) (hash uint64, owners uint32) {
+	at := &p.frame
+	for frame != 0 && depth > 0 {
+		owner, code, instruction := p.Byte(frame+at.owner), p.codeOf(Frame(frame)), p.Word(frame+at.instruction)
+		frame = p.Word(frame + at.caller)
+		if owner < ownedByInterpreter {
+			hash, owners = p.addPlace(hash, code, instruction), owners|1<<(owner%32)
+			depth--
+		}
+	}
+	return hash, owners
 }
 
 // fingerprintByOffsets is for where a frame has no pointer to an instruction that all threads share.
@@ -143,7 +154,7 @@ func (p *Python) fingerprintByOffsets(frame Frame, depth int) (hash uint64, susp
 }
 
 func (p *Python) addPlace(hash uint64, code, instruction uintptr) uint64 {
-	names := bits.RotateLeft64(uint64(p.Word(code+p.code.file)), 21) + bits.RotateLeft64(uint64(p.Word(code+p.code.function)), 42)
+	names := bits.RotateLeft64(uint64(p.Word(code+p.code.file)+8*p.Word(code+p.code.function)), 32)
 	return bits.RotateLeft64((hash^(names+uint64(instruction)))*0x9e3779b97f4a7c15, 32)
 }
 

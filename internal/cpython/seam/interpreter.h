@@ -24,6 +24,7 @@ typedef struct PyObject PyObject;
     X(PyObject *, PyTuple_GetItem, (PyObject *, ssize_t))                                          \
     X(PyObject *, PyDict_GetItemString, (PyObject *, const char *))                                \
     X(int, PyUnicode_CompareWithASCIIString, (PyObject *, const char *))                           \
+    X(void *, PyThreadState_Get, (void))                                                           \
     X(void *, PyEval_SaveThread, (void))                                                           \
     X(void, PyEval_RestoreThread, (void *))
 

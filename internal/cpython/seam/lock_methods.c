@@ -2,12 +2,16 @@
 
 /* What a watcher hears of threading.Lock and RLock. The types stay the interpreter's: only the C
  * functions behind their methods are wrapped, and only while something watches. */
+#include "../../perthread/perthread.h"
 #include "_cgo_export.h"
 #include "interpreter.h"
 #include "method_tables.h"
 
 /* Every calling convention of a method fits in this, and the wrappers pass all four words on. */
 typedef PyObject *method(PyObject *self, void *first, void *second, void *third);
+
+/* From this version on, True and False have no count of references. */
+enum { FIRST_MINOR_WITH_IMMORTALS = 12 };
 
 struct arguments {
     void *first, *second, *third;
@@ -41,12 +45,14 @@ static struct lock_type {
 static method *stock_allocate_lock, *stock_set_sentinel;
 
 static void begin(struct lock_call *call, PyObject *lock, int kind) {
-    *call = (struct lock_call){.lock = lock, .kind = kind, .earlier = this_thread.call};
-    this_thread.call = call;
+    struct seam_thread *thread = &this_thread;
+    *call =
+        (struct lock_call){.lock = lock, .kind = kind, .thread = thread, .earlier = thread->call};
+    thread->call = call;
 }
 
 static void end(struct lock_call *call) {
-    this_thread.call = call->earlier;
+    call->thread->call = call->earlier;
 }
 
 static void note(int step, const struct lock_call *call) {
@@ -72,56 +78,79 @@ struct lock_call *call_that_uses(const our_semaphore *semaphore, const void *add
     return NULL;
 }
 
-static bool is_held(int kind, PyObject *lock) {
+/* What follows is compiled into each wrapper, where the kind and the arguments are in registers. */
+#define INLINE static inline __attribute__((always_inline))
+
+INLINE bool is_held(int kind, PyObject *lock) {
     PyObject *answer = types[kind].is_held(lock, NULL, NULL, NULL);
-    python.Py_DecRef(answer);
+    if (python.minor < FIRST_MINOR_WITH_IMMORTALS)
+        python.Py_DecRef(answer);
     return answer == python._Py_TrueStruct;
 }
 
-static PyObject *call_stock(const struct method_definition *stock, struct lock_call *call,
+INLINE PyObject *call_stock(const struct method_definition *stock, struct lock_call *call,
                             struct arguments with) {
     return ((method *)stock->function)(call->lock, with.first, with.second, with.third);
 }
 
-static PyObject *acquire_noting(const struct method_definition *stock, struct lock_call *call,
+INLINE void note_trying(uintptr_t page, const struct lock_call *call) {
+    go_lock_trying(page, (uintptr_t)call->lock, (uintptr_t)python.PyThreadState_Get(), call->kind);
+}
+
+INLINE void note_releasing(const struct lock_call *call) {
+    go_lock_releasing(perthread_page(), (uintptr_t)call->lock, call->kind);
+}
+
+/* A try is noted only if it succeeds. The note costs a stack, and a Condition makes a try that
+ * fails at every notify and wait. */
+INLINE PyObject *try_noting(const struct method_definition *stock, struct lock_call *call,
+                            struct arguments with) {
+    PyObject *result = call_stock(stock, call, with);
+    if (result == python._Py_TrueStruct) {
+        note_trying(perthread_page(), call);
+        go_note_pair(NOTE_BOUNDED, NOTE_ACQUIRED, call->kind, (uintptr_t)call->lock);
+    }
+    return result;
+}
+
+INLINE PyObject *acquire_noting(const struct method_definition *stock, struct lock_call *call,
                                 struct arguments with, bool takes_limit) {
     if (call->kind == KIND_RLOCK && is_held(call->kind, call->lock))
         return call_stock(stock, call, with);
-    /* This note costs a stack, and a Condition makes a try that fails at every notify and wait. */
-    bool only_tries = takes_limit && is_plain_try(stock, with.first, with.second);
-    if (!only_tries)
-        note(NOTE_TRYING, call);
+    bool has_limit = takes_limit && has_arguments(stock, with.first, with.second, with.third);
+    if (has_limit && is_plain_try(stock, with.first, with.second))
+        return try_noting(stock, call, with);
+    uintptr_t page = perthread_page();
+    note_trying(page, call);
     PyObject *result = call_stock(stock, call, with);
     bool acquired = takes_limit ? result == python._Py_TrueStruct : result != NULL;
-    if (acquired && only_tries)
-        note(NOTE_TRYING, call);
-    if (acquired && takes_limit && could_give_up(stock, with.first, with.second, with.third))
-        go_note_pair(NOTE_BOUNDED, NOTE_ACQUIRED, call->kind, (uintptr_t)call->lock);
-    else if (acquired)
-        note(NOTE_ACQUIRED, call);
+    if (acquired && has_limit && could_give_up(stock, with.first, with.second, with.third))
+        note(NOTE_BOUNDED, call);
+    if (acquired)
+        go_lock_acquired(page, (uintptr_t)call->lock, call->kind);
     else if (call->waiting)
         note(NOTE_GAVE_UP, call);
     return result;
 }
 
-static PyObject *acquire_with_limit(const struct method_definition *stock, struct lock_call *call,
+INLINE PyObject *acquire_with_limit(const struct method_definition *stock, struct lock_call *call,
                                     struct arguments with) {
     return acquire_noting(stock, call, with, true);
 }
 
-static PyObject *acquire_without_limit(const struct method_definition *stock,
+INLINE PyObject *acquire_without_limit(const struct method_definition *stock,
                                        struct lock_call *call, struct arguments with) {
     return acquire_noting(stock, call, with, false);
 }
 
-static PyObject *release_wholly(const struct method_definition *stock, struct lock_call *call,
+INLINE PyObject *release_wholly(const struct method_definition *stock, struct lock_call *call,
                                 struct arguments with) {
     if (is_held(call->kind, call->lock))
-        note(NOTE_RELEASING, call);
+        note_releasing(call);
     return call_stock(stock, call, with);
 }
 
-static PyObject *release_once(const struct method_definition *stock, struct lock_call *call,
+INLINE PyObject *release_once(const struct method_definition *stock, struct lock_call *call,
                               struct arguments with) {
     method *recursion_count = types[call->kind].recursion_count;
     if (call->kind == KIND_LOCK)
@@ -129,14 +158,14 @@ static PyObject *release_once(const struct method_definition *stock, struct lock
     if (recursion_count) {
         PyObject *count = recursion_count(call->lock, NULL, NULL, NULL);
         if (count && python.PyLong_AsLong(count) == 1)
-            note(NOTE_RELEASING, call);
+            note_releasing(call);
         python.Py_DecRef(count);
         return count ? call_stock(stock, call, with) : NULL;
     }
     /* An interpreter this old has a GIL, so no other thread's acquire can be noted in between. */
     PyObject *result = call_stock(stock, call, with);
     if (result && !is_held(call->kind, call->lock))
-        note(NOTE_RELEASING, call);
+        note_releasing(call);
     return result;
 }
 

@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-/* The calling conventions that take keywords. */
-enum { TUPLE_AND_DICT = 0x3, ARRAY_AND_NAMES = 0x82 };
-
 PyObject *attribute_or_null(PyObject *owner, const char *name) {
     PyObject *value = python.PyObject_GetAttrString(owner, name);
     if (!value)
@@ -80,12 +77,9 @@ static struct limits from_array(PyObject **values, ssize_t count, PyObject *name
 }
 
 bool is_plain_try(const struct method_definition *acquire, void *first, void *second) {
-    struct limits given = {NULL, NULL};
     if (acquire->flags == TUPLE_AND_DICT)
-        given = from_tuple(first, NULL);
-    else if (acquire->flags == ARRAY_AND_NAMES)
-        given = from_array(first, (ssize_t)second, NULL);
-    return given.blocking == python._Py_FalseStruct;
+        return size_of(first) && python.PyTuple_GetItem(first, 0) == python._Py_FalseStruct;
+    return second && *(PyObject **)first == python._Py_FalseStruct;
 }
 
 bool could_give_up(const struct method_definition *acquire, void *first, void *second,

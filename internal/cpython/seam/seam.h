@@ -43,9 +43,10 @@ typedef struct {
 struct lock_call {
     PyObject *lock; /* NULL while the lock is being made */
     int kind;
-    bool waiting;              /* whether a wait has been noted and its end has not */
-    our_semaphore *semaphore;  /* the one that a new lock was given, if any */
-    struct lock_call *earlier; /* a call that a signal handler or a finalizer interrupted */
+    bool waiting;               /* whether a wait has been noted and its end has not */
+    our_semaphore *semaphore;   /* the one that a new lock was given, if any */
+    struct seam_thread *thread; /* &this_thread, which takes a call to find */
+    struct lock_call *earlier;  /* a call that a signal handler or a finalizer interrupted */
 };
 
 extern __thread struct seam_thread {

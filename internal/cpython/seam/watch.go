@@ -36,3 +36,18 @@ func go_note_pair(first, second, kind C.int, object C.uintptr_t) {
 	observe.Note(observe.Step(first), observe.Kind(kind), uintptr(object))
 	observe.Note(observe.Step(second), observe.Kind(kind), uintptr(object))
 }
+
+func lockCall(page, lock C.uintptr_t, kind C.int) observe.PythonLockCall {
+	return observe.PythonLockCall{Page: uintptr(page), Lock: uintptr(lock), Kind: observe.Kind(kind)}
+}
+
+//export go_lock_trying
+func go_lock_trying(page, lock, state C.uintptr_t, kind C.int) {
+	lockCall(page, lock, kind).Trying(uintptr(state))
+}
+
+//export go_lock_acquired
+func go_lock_acquired(page, lock C.uintptr_t, kind C.int) { lockCall(page, lock, kind).Acquired() }
+
+//export go_lock_releasing
+func go_lock_releasing(page, lock C.uintptr_t, kind C.int) { lockCall(page, lock, kind).Releasing() }
