@@ -91,14 +91,14 @@ static void watch_holder(standstill *still, uint32_t number, int64_t now) {
     }
 }
 
-static void *watch(void *unused) {
-    (void)unused;
+/* On a busy machine, the warden may first run long after it was started at `started_at`. */
+static void *watch(void *started_at) {
     explore_warden_tid = (pid_t)syscall(SYS_gettid);
-    for (standstill still = {.looked_at = explore_real_now()};;) {
+    for (standstill still = {.looked_at = (intptr_t)started_at};;) {
         uint32_t called = calls;
         explore_glance glance;
+        int64_t now = explore_real_now(); /* first, so that it precedes any unseen progress */
         go_explore_glance(&glance);
-        int64_t now = explore_real_now();
         if (glance.progress != still.progress)
             still = (standstill){glance.progress, still.looked_at, now, now, SHORTEST_NAP, 0, 0};
 
@@ -127,7 +127,7 @@ void explore_start_warden(void) {
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     pthread_t unused;
-    if (pthread_create(&unused, NULL, watch, NULL) != 0)
+    if (pthread_create(&unused, NULL, watch, (void *)(intptr_t)explore_real_now()) != 0)
         atomic_flag_clear(&started);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
 }

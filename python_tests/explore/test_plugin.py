@@ -56,7 +56,7 @@ def test_misspelt(): pass
 
 def test_plain():
     assert "pythread" not in sys.modules
-    assert "libpythread" not in open("/proc/self/maps").read()
+    assert "libpythread.so" not in open("/proc/self/maps").read()
 """
 
 

@@ -90,7 +90,7 @@ def test_doctor_blames_the_library_for_a_python_that_works_without_it(python, tm
 
 def test_compare_runs_stock_and_each_policy_in_turn(tmp_path):
     script = (
-        "echo noise; sleep 0.05; if grep -q libpythread /proc/self/maps;"
+        "echo noise; sleep 0.05; if grep -qF libpythread.so /proc/self/maps;"
         "then echo $PYTHREAD_POLICY $PYTHREAD_GIL; else echo stock stock; fi >>log"
     )
     done = pythread("compare", "--runs", 2, "--json", "--", "sh", "-c", script, cwd=tmp_path)

@@ -367,7 +367,8 @@ def stock_types():
         assert threading.excepthook is threading.__excepthook__
         assert sys.gettrace() is None and sys.getprofile() is None
         assert threading.main_thread().native_id == os.getpid()
-        assert "pythread" not in os.environ.get("PYTHONPATH", "") + "".join(sys.path[1:])
+        folders = [*os.environ.get("PYTHONPATH", "").split(os.pathsep), *sys.path]
+        assert not any(os.path.exists(f"{folder}/_pythread_explore.py") for folder in folders)
 
     together(check, check)
 
