@@ -102,6 +102,10 @@ type GILThread struct {
 	droppedMoves uint32
 	// expectsShortWait is whether its last wait for a lock was over soon enough to poll for.
 	expectsShortWait bool
+	// expectsAlert is whether it is another thread's successor in a rotation.
+	expectsAlert bool
+	// yields counts its calls of SkipsYield.
+	yields uint8
 }
 
 func gilThreadAt(address uintptr) *GILThread { return ccall.Pointer[GILThread](address) }
@@ -219,7 +223,10 @@ func (t *GILThread) Blocks() {
 }
 
 // WokenBy says which thread has ended this one's wait for a lock. It needs no mutex.
-func (t *GILThread) WokenBy(waker uintptr) { t.waker = waker }
+func (t *GILThread) WokenBy(waker uintptr) {
+	t.waker = waker
+	t.expectsAlert = locksPoll() && learnRotation(ccall.Address(t), waker)
+}
 
 // Yields says that the thread has dropped the GIL for the sake of the others, as time.sleep(0)
 // does, and so must not take it straight back. It needs no mutex.

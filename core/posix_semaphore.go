@@ -1,6 +1,7 @@
 package core
 
 import (
+	"libpythread/internal/ccall"
 	"libpythread/internal/futex"
 	"libpythread/internal/observe"
 )
@@ -40,16 +41,40 @@ func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
 	if s.Try() {
 		return OK
 	}
-	if !activeGILPolicy().polls || !activePolicy().spins {
+	if !locksPoll() {
 		return s.semaphore.gate.wait(observe.Semaphore, l)
 	}
 	start := futex.Now()
-	if t.expectsShortWait && lockPolls.allows(start) && s.poll(l) {
+	othersComeFirst := rotationOf(ccall.Address(t)).alertSuccessor(s.word(), start)
+	if !othersComeFirst && t.expectsShortWait && lockPolls.allows(start) && s.poll(l) {
 		return OK
 	}
-	status := s.semaphore.gate.wait(observe.Semaphore, l)
+	status := Pending
+	if t.expectsAlert {
+		status = s.awaitAlert(rotationOf(ccall.Address(t)), l)
+	}
+	if status == Pending {
+		status = s.semaphore.gate.wait(observe.Semaphore, l)
+	}
 	// Twice, because a wait that slept includes the time to wake up.
 	t.expectsShortWait = status == OK && futex.Now()-start < 2*spinTime
+	return status
+}
+
+// locksPoll reports whether the policies let a wait for one of an interpreter's locks poll.
+func locksPoll() bool { return activeGILPolicy().polls && activePolicy().spins }
+
+func (s *PosixSemaphore) word() uintptr { return crowdWord(s.semaphore.gate.address()) }
+
+// awaitAlert sleeps once, and polls if it was alerted. It returns Pending if the wait must go on.
+func (s *PosixSemaphore) awaitAlert(own *rotation, l limit) Status {
+	own.sleepsOn.Store(uint64(s.word()))
+	status := s.semaphore.gate.sleepInCrowd(observe.Semaphore, l)
+	alerted := own.sleepsOn.Load() == 0
+	own.sleepsOn.Store(0)
+	if status == Pending && alerted && s.poll(l) {
+		return OK
+	}
 	return status
 }
 
@@ -63,4 +88,11 @@ func (s *PosixSemaphore) poll(l limit) bool {
 	}
 	spell.end(0)
 	return false
+}
+
+// SkipsYield reports whether a thread that an interpreter has yielding on its way to a [PosixSemaphore]
+// had better get there, and poll. One yield in 256 stays, in case the loop never ends in such a wait.
+func (t *GILThread) SkipsYield() bool {
+	t.yields++
+	return t.yields != 0 && locksPoll() && lockPolls.allows(futex.Now())
 }

@@ -36,9 +36,11 @@ type spinHistory struct {
 const threadSlotBits = 8
 
 // threadSlot hashes the calling thread to a place in a table.
-func threadSlot() uint64 {
+func threadSlot() uint64 { return slotOf(osthread.Ident()) }
+
+func slotOf(thread uint64) uint64 {
 	const goldenRatio = 0x9e3779b97f4a7c15
-	return osthread.Ident() * goldenRatio >> (64 - threadSlotBits)
+	return thread * goldenRatio >> (64 - threadSlotBits)
 }
 
 var spinHistories [1 << threadSlotBits]spinHistory

@@ -40,6 +40,17 @@ func call(function uintptr) uintptr {
 
 // Start looks for an interpreter, at load. If there is one that it cannot read, it says so.
 func Start() {
+	if Learn(); ownState != 0 && Python.Minor == 0 {
+		process.Complain("libpythread: this Python's frames have an unknown layout, " +
+			"so reports will name no Python lines or threads\n")
+	}
+}
+
+// Learn fills in [Python], if there is an interpreter that it can read. A second call does nothing.
+func Learn() {
+	if ownState != 0 {
+		return
+	}
 	if ownState = symbol("PyGILState_GetThisThreadState\x00"); ownState == 0 {
 		return
 	}
@@ -55,9 +66,8 @@ func Start() {
 	symbols.NewIn38 = symbol("PyStatus_Ok\x00")
 	symbols.NewIn39 = symbol("PyFrame_GetBack\x00")
 	symbols.NewIn310 = symbol("Py_NewRef\x00")
-	if runningState == 0 || !Python.Learn(&symbols) {
-		process.Complain("libpythread: this Python's frames have an unknown layout, " +
-			"so reports will name no Python lines or threads\n")
+	if runningState != 0 {
+		Python.Learn(&symbols)
 	}
 }
 

@@ -183,6 +183,11 @@ func (p *Python) LocalNames(frame Frame) [3]uintptr {
 	return names
 }
 
+// IsInThreading reports whether a frame runs code of the threading module.
+func (p *Python) IsInThreading(frame Frame) bool {
+	return p.Text(p.File(frame)).endsIn(p, "threading.py")
+}
+
 // maxDepth bounds the walk to a thread's outermost frame.
 const maxDepth = 2048
 
@@ -192,8 +197,7 @@ func (p *Python) ThreadObject(top Frame) uintptr {
 	for frame, depth := top, 0; frame != 0 && depth < maxDepth; frame, depth = p.Caller(frame), depth+1 {
 		outermost = frame
 	}
-	if outermost == 0 || !p.Text(p.Function(outermost)).is(p, "_bootstrap") ||
-		!p.Text(p.File(outermost)).endsIn(p, "threading.py") {
+	if outermost == 0 || !p.Text(p.Function(outermost)).is(p, "_bootstrap") || !p.IsInThreading(outermost) {
 		return 0
 	}
 	return p.Local(outermost, 0)

@@ -16,8 +16,6 @@
 #include "interpreter.h"
 
 #include <errno.h>
-#include <sched.h>
-#include <sys/select.h>
 
 static void note(int step, struct gil *gil) {
     if (watched)
@@ -174,37 +172,16 @@ static int our_signal(pthread_cond_t *cond) {
     return no_news && !__atomic_load_n(&probing, __ATOMIC_RELAXED) ? 0 : signal_in_full(cond);
 }
 
-/* os.sched_yield, and time.sleep(0) up to 3.10, are back too soon for a waiter to step in. */
-static int our_yield(void) {
-    go_gil_yields(&this_thread.scheduled);
-    return sched_yield();
-}
-
-static int our_select(int count, fd_set *read, fd_set *write, fd_set *error, struct timeval *wait) {
-    if (count == 0 && wait && !wait->tv_sec && !wait->tv_usec)
-        go_gil_yields(&this_thread.scheduled);
-    return select(count, read, write, error, wait);
-}
-
 bool redirect_gil(void) {
     const struct redirection list[] = {
-        {"pthread_mutex_lock", our_lock},
-        {"pthread_mutex_unlock", our_unlock},
-        {"pthread_cond_wait", our_wait},
-        {"pthread_cond_timedwait", our_timedwait},
+        {"pthread_mutex_lock", our_lock},    {"pthread_mutex_unlock", our_unlock},
+        {"pthread_cond_wait", our_wait},     {"pthread_cond_timedwait", our_timedwait},
         {"pthread_cond_signal", our_signal},
-        {"sched_yield", our_yield},
-        {"select", our_select},
     };
     const void *const passed_on[] = {
-        pthread_mutex_lock,
-        pthread_mutex_unlock,
-        pthread_cond_wait,
-        pthread_cond_timedwait,
-        pthread_cond_signal,
-        sched_yield,
-        select,
+        pthread_mutex_lock,     pthread_mutex_unlock, pthread_cond_wait,
+        pthread_cond_timedwait, pthread_cond_signal,
     };
     return are_outside_interpreter(passed_on, COUNT(passed_on)) &&
-           image_redirect(&python.image, list, COUNT(list));
+           image_redirect(&python.image, list, COUNT(list)) && redirect_yields();
 }

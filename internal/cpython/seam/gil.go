@@ -79,9 +79,6 @@ func go_gil_unlocking(gil *C.gil_schedule, thread *C.gil_thread) C.uint64_t {
 //export go_gil_wake
 func go_gil_wake(waiter C.uint64_t) { core.WakeGILWaiter(uintptr(waiter)) }
 
-//export go_gil_yields
-func go_gil_yields(thread *C.gil_thread) { threadOf(thread).Yields() }
-
 //export go_gil_woken_by
 func go_gil_woken_by(thread *C.gil_thread, waker C.uintptr_t) {
 	threadOf(thread).WokenBy(uintptr(waker))

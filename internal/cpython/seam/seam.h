@@ -67,6 +67,7 @@ __attribute__((format(printf, 1, 2))) void say_stock(const char *format, ...);
 /* Each of these sets up the seam of its file, and returns false if a check failed. */
 bool redirect_semaphores(void);
 bool redirect_gil(void);
+bool redirect_yields(void);
 bool redirect_signals(void);
 bool wrap_lock_methods(PyObject *thread_module);
 bool step_aside(void);

@@ -139,7 +139,7 @@ static int our_post(sem_t *semaphore) {
     our_semaphore *ours = if_ours(semaphore);
     if (!ours)
         return sem_post(semaphore);
-    if (!python.free_threaded)
+    if (!python.free_threaded || ours->mark & PARKING)
         __atomic_store_n(&last_poster, (uintptr_t)&this_thread.scheduled, __ATOMIC_RELAXED);
     if (!watched)
         return pythread_sem_release((pythread_sem *)ours, 1) == PYTHREAD_OK ? 0 : fail(EOVERFLOW);

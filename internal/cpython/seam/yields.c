@@ -1,0 +1,32 @@
+//go:build direct && linux
+
+/* The interpreter's calls that offer the processor to other threads. */
+#define _GNU_SOURCE
+#include "_cgo_export.h"
+#include "interpreter.h"
+
+#include <sched.h>
+#include <sys/select.h>
+
+/* os.sched_yield, and time.sleep(0) up to 3.10, are back too soon for a waiter to step in. */
+static int our_yield(void) {
+    if (python.free_threaded && go_skips_yield(&this_thread.scheduled))
+        return 0;
+    go_gil_yields(&this_thread.scheduled);
+    return sched_yield();
+}
+
+static int our_select(int count, fd_set *read, fd_set *write, fd_set *error, struct timeval *wait) {
+    if (count == 0 && wait && !wait->tv_sec && !wait->tv_usec)
+        go_gil_yields(&this_thread.scheduled);
+    return select(count, read, write, error, wait);
+}
+
+bool redirect_yields(void) {
+    const struct redirection list[] = {{"sched_yield", our_yield}, {"select", our_select}};
+    const void *const passed_on[] = {sched_yield, select};
+    if (python.free_threaded)
+        go_learn_frames();
+    return are_outside_interpreter(passed_on, COUNT(passed_on)) &&
+           image_redirect(&python.image, list, COUNT(list));
+}
