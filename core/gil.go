@@ -104,8 +104,8 @@ type GILThread struct {
 	expectsShortWait bool
 	// expectsAlert is whether it is another thread's successor in a rotation.
 	expectsAlert bool
-	// yields counts its calls of SkipsYield.
-	yields uint8
+	// lockWaitBegan is when its last wait for a lock began.
+	lockWaitBegan int64
 }
 
 func gilThreadAt(address uintptr) *GILThread { return ccall.Pointer[GILThread](address) }
@@ -225,7 +225,7 @@ func (t *GILThread) Blocks() {
 // WokenBy says which thread has ended this one's wait for a lock. It needs no mutex.
 func (t *GILThread) WokenBy(waker uintptr) {
 	t.waker = waker
-	t.expectsAlert = locksPoll() && learnRotation(ccall.Address(t), waker)
+	t.expectsAlert = waker != 0 && locksPoll() && learnRotation(ccall.Address(t), waker)
 }
 
 // Yields says that the thread has dropped the GIL for the sake of the others, as time.sleep(0)

@@ -127,7 +127,7 @@ func (g *GIL) patienceEnd(heir *GILThread) int64 {
 	switch {
 	case heir.wait.computes:
 		return since + usualInterval
-	case g.tenure.flickers():
+	case g.tenure.flickers() && heir.waker != g.tenure.holder:
 		return since
 	default:
 		return since + gilPatience

@@ -12,7 +12,7 @@ import (
 // The terms of a pollBudget, in nanoseconds.
 const (
 	// sleepCost is about the processor time that a sleep and its wake cost the two threads.
-	sleepCost = 12_000
+	sleepCost = 20_000
 	// mostCredit lets polling ride out a few misses in a row.
 	mostCredit = 2_000_000
 	// trialCredit is enough for two threads to find each other awake.

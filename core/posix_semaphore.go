@@ -45,6 +45,7 @@ func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
 		return s.semaphore.gate.wait(observe.Semaphore, l)
 	}
 	start := futex.Now()
+	t.lockWaitBegan = start
 	othersComeFirst := rotationOf(ccall.Address(t)).alertSuccessor(s.word(), start)
 	if !othersComeFirst && t.expectsShortWait && lockPolls.allows(start) && s.poll(l) {
 		return OK
@@ -90,9 +91,10 @@ func (s *PosixSemaphore) poll(l limit) bool {
 	return false
 }
 
-// SkipsYield reports whether a thread that an interpreter has yielding on its way to a [PosixSemaphore]
-// had better get there, and poll. One yield in 256 stays, in case the loop never ends in such a wait.
-func (t *GILThread) SkipsYield() bool {
-	t.yields++
-	return t.yields != 0 && locksPoll() && lockPolls.allows(futex.Now())
+// PrefersPolling reports whether the thread had better go straight to a [PosixSemaphore] than yield
+// first. That is so if it awaits a notify, or has waited so lately that it seems to hand work to and fro.
+func (t *GILThread) PrefersPolling(awaitsNotify bool) bool {
+	now := futex.Now()
+	handsOff := awaitsNotify || now-t.lockWaitBegan < 3*spinTime
+	return handsOff && locksPoll() && lockPolls.allows(now)
 }

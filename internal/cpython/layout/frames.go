@@ -188,6 +188,9 @@ func (p *Python) IsInThreading(frame Frame) bool {
 	return p.Text(p.File(frame)).endsIn(p, "threading.py")
 }
 
+// IsInWait reports whether a frame runs a function named wait.
+func (p *Python) IsInWait(frame Frame) bool { return p.Text(p.Function(frame)).is(p, "wait") }
+
 // maxDepth bounds the walk to a thread's outermost frame.
 const maxDepth = 2048
 

@@ -49,6 +49,13 @@ struct lock_call {
     struct lock_call *earlier;  /* a call that a signal handler or a finalizer interrupted */
 };
 
+/* A loop of the interpreter's that calls sched_yield, and whether those calls do nothing. */
+struct yielding_loop {
+    const void *address;
+    int yields_left;
+    bool skips;
+};
+
 extern __thread struct seam_thread {
     gil_thread scheduled;
     struct lock_call *call;
@@ -56,6 +63,7 @@ extern __thread struct seam_thread {
     PyObject *end_lock;
     our_semaphore *end_semaphore;
     bool awaits_gil;
+    struct yielding_loop yielding;
 } this_thread;
 
 /* Whether anyone watches the locks, and whether that is --jitter. */

@@ -8,11 +8,25 @@
 #include <sched.h>
 #include <sys/select.h>
 
+/* A free-threaded build yields this often before it sleeps on a PyMutex. */
+enum { YIELDS_OF_A_MUTEX = 40 };
+
+/* One decision serves for the whole loop, since to make it 40 times would cost microseconds. */
+static bool skips_yield(struct seam_thread *self, const void *loop) {
+    struct yielding_loop *current = &self->yielding;
+    if (current->yields_left == 0 || current->address != loop)
+        *current =
+            (struct yielding_loop){loop, YIELDS_OF_A_MUTEX, go_skips_yields(&self->scheduled)};
+    current->yields_left--;
+    return current->skips;
+}
+
 /* os.sched_yield, and time.sleep(0) up to 3.10, are back too soon for a waiter to step in. */
 static int our_yield(void) {
-    if (python.free_threaded && go_skips_yield(&this_thread.scheduled))
+    struct seam_thread *self = &this_thread;
+    if (python.free_threaded && skips_yield(self, __builtin_return_address(0)))
         return 0;
-    go_gil_yields(&this_thread.scheduled);
+    go_gil_yields(&self->scheduled);
     return sched_yield();
 }
 

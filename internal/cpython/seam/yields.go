@@ -13,13 +13,16 @@ func go_gil_yields(thread *C.gil_thread) { threadOf(thread).Yields() }
 //export go_learn_frames
 func go_learn_frames() { caller.Learn() }
 
-// go_skips_yield is for a free-threaded build. That yields 40 times before it sleeps on a PyMutex,
+// go_skips_yields is for a free-threaded build. That yields 40 times before it sleeps on a PyMutex,
 // and up to 3.14 never looks at the mutex in between. The delay pays for a contended mutex, whose
-// holder runs undisturbed. It only costs in the threading module, which waits on a mutex for a
-// notify.
+// holder then runs undisturbed. But the threading module builds every hand-off from mutexes, and
+// there it only makes each one late.
 //
-//export go_skips_yield
-func go_skips_yield(thread *C.gil_thread) C.bool {
+//export go_skips_yields
+func go_skips_yields(thread *C.gil_thread) C.bool {
 	top := caller.Top(true)
-	return C.bool(top != 0 && caller.Python.IsInThreading(top) && threadOf(thread).SkipsYield())
+	if top == 0 || !caller.Python.IsInThreading(top) {
+		return false
+	}
+	return C.bool(threadOf(thread).PrefersPolling(caller.Python.IsInWait(top)))
 }
