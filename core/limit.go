@@ -11,8 +11,8 @@ const Forever = -1
 
 // limit is what may end a wait that has not succeeded.
 type limit struct {
-	deadline      int64
-	interruptible bool
+	deadline int64
+	signals  futex.Signals
 	// signalsBefore is signalsHandled at the start of an interruptible wait.
 	signalsBefore uint32
 }
@@ -40,7 +40,7 @@ func limitAfter(timeout int64, interruptible bool) limit {
 	if !interruptible {
 		return limit{deadline: deadline}
 	}
-	return limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled()}
+	return limit{deadline: deadline, signals: futex.AnySignal, signalsBefore: signalsHandled()}
 }
 
 // within returns the limit with its deadline at most some nanoseconds away.
@@ -52,12 +52,17 @@ func (l limit) within(nanoseconds int64) limit {
 // expired is for loops: the kernel does not look at the deadline of a word that keeps changing.
 func (l limit) expired() bool { return l.deadline != futex.Never && futex.Now() >= l.deadline }
 
+func (l limit) interruptible() bool { return l.signals != futex.NoSignal }
+
+// interrupted reports whether a handler that tells of itself has run since the wait began.
+func (l limit) interrupted() bool { return l.interruptible() && signalsHandled() != l.signalsBefore }
+
 // sleep waits on a futex word. The status is OK unless the limit ends the wait.
 func (l limit) sleep(address uintptr, expected uint32) (status Status, slept bool) {
-	if l.interruptible && signalsHandled() != l.signalsBefore {
+	if l.interrupted() {
 		return Interrupted, false
 	}
-	switch futex.Wait(address, expected, l.deadline, l.interruptible) {
+	switch futex.Wait(address, expected, l.deadline, l.signals) {
 	case futex.Changed:
 		return OK, false
 	case futex.TimedOut:

@@ -36,7 +36,7 @@ func (s *PosixSemaphore) Post() {
 // Wait takes a permit for the thread. It returns OK, TimedOut or Interrupted. deadline is a time of
 // the monotonic clock, in nanoseconds.
 func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
-	l := limit{deadline: deadline, interruptible: true, signalsBefore: signalsHandled()}
+	l := limit{deadline: deadline, signals: futex.AsSemWait, signalsBefore: signalsHandled()}
 	t.Blocks()
 	if s.Try() {
 		return OK
@@ -47,10 +47,12 @@ func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
 	start := futex.Now()
 	t.lockWaitBegan = start
 	othersComeFirst := rotationOf(ccall.Address(t)).alertSuccessor(s.word(), start)
-	if !othersComeFirst && t.expectsShortWait && lockPolls.allows(start) && s.poll(l) {
-		return OK
-	}
 	status := Pending
+	if !othersComeFirst && t.expectsShortWait && lockPolls.allows(start) {
+		if status = s.poll(l); status != Pending {
+			return status
+		}
+	}
 	if t.expectsAlert {
 		status = s.awaitAlert(rotationOf(ccall.Address(t)), l)
 	}
@@ -69,26 +71,32 @@ func (s *PosixSemaphore) word() uintptr { return crowdWord(s.semaphore.gate.addr
 
 // awaitAlert sleeps once, and polls if it was alerted. It returns Pending if the wait must go on.
 func (s *PosixSemaphore) awaitAlert(own *rotation, l limit) Status {
+	own.alerted.Store(0)
 	own.sleepsOn.Store(uint64(s.word()))
 	status := s.semaphore.gate.sleepInCrowd(observe.Semaphore, l)
-	alerted := own.sleepsOn.Load() == 0
 	own.sleepsOn.Store(0)
-	if status == Pending && alerted && s.poll(l) {
-		return OK
+	if status == Pending && own.alerted.Load() != 0 {
+		return s.poll(l)
 	}
 	return status
 }
 
-func (s *PosixSemaphore) poll(l limit) bool {
+// poll returns Pending if the wait must go on. A signal comes before a permit, because a PyMutex
+// whose waiter is woken and overtaken begins another wait without a look at signals.
+func (s *PosixSemaphore) poll(l limit) Status {
 	spell := lockPolls.begin(l.deadline)
 	for spell.goesOn() {
+		if l.interrupted() {
+			spell.end(0)
+			return Interrupted
+		}
 		if s.Try() {
 			spell.end(1)
-			return true
+			return OK
 		}
 	}
 	spell.end(0)
-	return false
+	return Pending
 }
 
 // PrefersPolling reports whether the thread had better go straight to a [PosixSemaphore] than yield

@@ -68,7 +68,7 @@ func skipNextSpin() {
 // An interruptible wait never does, because only a sleeping thread hears of a signal. An
 // interpreter's waits have another way to hear, and poll by a pollBudget.
 func startSpin(l limit) (spinner, bool) {
-	if l.interruptible {
+	if l.interruptible() {
 		return spinner{}, false
 	}
 	history := ownSpinHistory()

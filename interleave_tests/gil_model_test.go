@@ -51,7 +51,7 @@ func (in *interpreter) thread(name string) *pythonThread {
 func (in *interpreter) lock() {
 	if !in.mutex.CompareAndSwap(0, 1) {
 		for in.mutex.Swap(2) != 0 {
-			futex.Wait(ccall.Address(&in.mutex), 2, futex.Never, false)
+			futex.Wait(ccall.Address(&in.mutex), 2, futex.Never, futex.NoSignal)
 		}
 	}
 	interleave.CatchUp(in.unlockedAt)
@@ -144,7 +144,7 @@ func (t *pythonThread) visit(times int) func() {
 // computeUntilAsked keeps the GIL as a thread that never makes a blocking call does.
 func (t *pythonThread) computeUntilAsked() {
 	for t.in.request.Load() == 0 {
-		futex.Wait(ccall.Address(&t.in.request), 0, futex.Never, false)
+		futex.Wait(ccall.Address(&t.in.request), 0, futex.Never, futex.NoSignal)
 	}
 }
 

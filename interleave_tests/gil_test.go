@@ -225,6 +225,23 @@ func TestPosixSemaphore(t *testing.T) {
 		interleave.Race()
 	})
 
+	// To a sleeper, an alert is a spurious wake after which it finds the hint set.
+	explore(t, "an alerted thread polls beside one that sleeps", bounds(1, 1), func() {
+		s := newSemaphore()
+		for _, name := range []string{"A", "B"} {
+			thread := interleave.New[core.GILThread](name)
+			interleave.Start(name, func() {
+				thread.WokenBy(1)
+				for s.Wait(thread, futex.Never) != core.OK {
+					interleave.Call(core.Forever, func() {})
+				}
+			})
+		}
+		interleave.Start("poster", func() { s.Post(); s.Post() })
+		interleave.Race()
+		expect("permits left", s.Value(), 0)
+	})
+
 	explore(t, "a signal during the poll ends the wait", bounds(2, 0), func() {
 		s := newSemaphore()
 		thread := newWaiter(s, "A")

@@ -145,4 +145,9 @@ var bugs = []bug{
 		right: "signalCounts[threadSlot()].Add(1)", wrong: "",
 		caughtBy: "TestPosixSemaphore/a_signal", as: lostWakeUp,
 	},
+	{
+		name: "an alerted thread takes its poll for a success", file: "posix_semaphore.go",
+		right: "\t\treturn s.poll(l)", wrong: "s.poll(l)\nreturn OK",
+		caughtBy: "TestPosixSemaphore/an_alerted", as: "permits left",
+	},
 }

@@ -114,7 +114,7 @@ static void *watch(void *started_at) {
         still.looked_at = now;
         int64_t nap = glance.idle ? still.nap : LOOK_EVERY;
         still.nap = still.nap * 2 < LONGEST_NAP ? still.nap * 2 : LONGEST_NAP;
-        futex_wait((uint32_t *)&calls, called, explore_real_now() + nap, 0);
+        futex_wait((uint32_t *)&calls, called, explore_real_now() + nap, FUTEX_NO_SIGNAL);
     }
     return NULL;
 }

@@ -12,20 +12,20 @@ import (
 
 // Wait sleeps if the word at address holds expected. The comparison and the sleep are one
 // step to [Wake]. deadline is a time of [Now], or [Never].
-func Wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
+func Wait(address uintptr, expected uint32, deadline int64, signals Signals) Result {
 	if sanitizer.HoldsSignals() {
-		return waitInSlices(address, expected, deadline, interruptible)
+		return waitInSlices(address, expected, deadline, signals)
 	}
-	return wait(address, expected, deadline, interruptible)
+	return wait(address, expected, deadline, signals)
 }
 
 // waitInSlices reads the clock now and then, which is a call into libc and so runs any handler
 // that was held back. That handler may be the one that would end the wait.
-func waitInSlices(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
+func waitInSlices(address uintptr, expected uint32, deadline int64, signals Signals) Result {
 	const slice = 50_000_000
 	for now := Now(); ; {
 		until := min(deadline, now+slice)
-		result := wait(address, expected, until, interruptible)
+		result := wait(address, expected, until, signals)
 		now = Now()
 		if result != TimedOut || until == deadline {
 			return result
@@ -33,12 +33,8 @@ func waitInSlices(address uintptr, expected uint32, deadline int64, interruptibl
 	}
 }
 
-func wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
-	var signals uintptr
-	if interruptible {
-		signals = 1
-	}
-	return Result(ccall.Call(C.futex_wait, address, uintptr(expected), uintptr(deadline), signals))
+func wait(address uintptr, expected uint32, deadline int64, signals Signals) Result {
+	return Result(ccall.Call(C.futex_wait, address, uintptr(expected), uintptr(deadline), uintptr(signals)))
 }
 
 // Wake wakes up to count sleepers, longest asleep first. It never reads the word, which may

@@ -52,11 +52,11 @@ static int is_refusal(int error) {
     return error != 0 && error != EAGAIN && error != ETIMEDOUT && error != EINTR;
 }
 
-intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t interruptible) {
+intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t signals) {
     struct timespec until = as_timespec(deadline);
     /* After an SA_RESTART handler the kernel restarts an untimed wait unseen, so a wait that
-     * wants to hear of signals is always timed. */
-    int timed = deadline != INT64_MAX || interruptible;
+     * wants to hear of every signal is always timed. */
+    int timed = deadline != INT64_MAX || signals == FUTEX_ANY_SIGNAL;
     int error = futex(word, WAIT_BITSET_PRIVATE, expected, timed ? &until : NULL);
     if (is_refusal(error))
         error = nap(deadline);
@@ -66,7 +66,7 @@ intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intpt
     case ETIMEDOUT:
         return FUTEX_RESULT_TIMED_OUT;
     case EINTR:
-        return interruptible ? FUTEX_RESULT_INTERRUPTED : FUTEX_RESULT_WOKEN;
+        return signals == FUTEX_NO_SIGNAL ? FUTEX_RESULT_WOKEN : FUTEX_RESULT_INTERRUPTED;
     default:
         return FUTEX_RESULT_WOKEN;
     }

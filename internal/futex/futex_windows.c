@@ -25,8 +25,8 @@ static DWORD milliseconds_until(int64_t deadline) {
 
 /* Windows counts a timeout in ticks of another clock, so it can end early. Only our clock says
  * that a deadline has passed; the rest is a spurious wake, after which the caller waits again. */
-intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t interruptible) {
-    (void)interruptible; /* Windows has no signals */
+intptr_t futex_wait(uint32_t *word, uintptr_t expected, intptr_t deadline, intptr_t signals) {
+    (void)signals; /* Windows has no signals */
     if (__atomic_load_n(word, __ATOMIC_SEQ_CST) != expected)
         return FUTEX_RESULT_CHANGED;
     if (WaitOnAddress(word, &expected, sizeof *word, milliseconds_until(deadline)))

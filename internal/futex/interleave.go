@@ -15,8 +15,8 @@ var results = [...]Result{
 }
 
 // Wait sleeps in the test scheduler.
-func Wait(address uintptr, expected uint32, deadline int64, interruptible bool) Result {
-	return results[interleave.Sleep(ccall.Pointer[uint32](address), expected, deadline, interruptible)]
+func Wait(address uintptr, expected uint32, deadline int64, signals Signals) Result {
+	return results[interleave.Sleep(ccall.Pointer[uint32](address), expected, deadline, signals != NoSignal)]
 }
 
 // Wake wakes the test scheduler's sleepers.

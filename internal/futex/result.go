@@ -9,6 +9,19 @@ const Never = math.MaxInt64
 // Everyone, as the count of a wake, wakes all sleepers.
 const Everyone = math.MaxInt32
 
+// Signals says which signal handlers end a [Wait].
+type Signals uint8
+
+// The order is that of futex.h.
+const (
+	// NoSignal makes a handler a spurious wake at most.
+	NoSignal Signals = iota
+	// AnySignal costs a wait without a deadline a timer.
+	AnySignal
+	// AsSemWait leaves out a handler with SA_RESTART, if the wait has no deadline.
+	AsSemWait
+)
+
 // Result says why [Wait] returned.
 type Result uint8
 

@@ -50,6 +50,6 @@ func jitter(step Step) {
 	thread.Dice++
 	if roll := record.Mix(record.Mix(0, thread.Dice), 0); roll%jitterOdds == 0 {
 		delay := int64(roll / jitterOdds % maxJitter)
-		futex.Wait(ccall.Address(&neverWoken), 0, futex.Now()+delay, false)
+		futex.Wait(ccall.Address(&neverWoken), 0, futex.Now()+delay, futex.NoSignal)
 	}
 }

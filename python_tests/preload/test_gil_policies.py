@@ -7,6 +7,7 @@ from preloading import (
     PACKAGE,
     WITH_GIL,
     beneath,
+    each_kind,
     each_with_gil,
     environment,
     for_each,
@@ -20,6 +21,18 @@ each_policy = pytest.mark.parametrize("policy", ["responsive", "fifo"])
 @each_with_gil
 def test_threads_signals_forks_and_switch_intervals_keep_working(python, policy):
     assert run(python, "gil.py", "promises", env=beneath(PYTHREAD_GIL=policy)).stderr == ""
+
+
+@each_kind
+def test_every_hand_off_to_a_pool_or_a_queue_arrives(python):
+    assert run(python, "gil.py", "every_hand_off_arrives", env=beneath()).stderr == ""
+
+
+@each_kind
+def test_a_restarting_handler_runs_when_it_does_on_stock(python):
+    for env in environment(), beneath():
+        result = run(python, "gil.py", "a_restarting_handler_runs_after_the_wait", env=env)
+        assert result.stdout == "release handler\n"
 
 
 @each_with_gil

@@ -54,6 +54,7 @@ struct yielding_loop {
     const void *address;
     int yields_left;
     bool skips;
+    unsigned skipped; /* in this loop and all before it */
 };
 
 extern __thread struct seam_thread {

@@ -11,14 +11,19 @@
 /* A free-threaded build yields this often before it sleeps on a PyMutex. */
 enum { YIELDS_OF_A_MUTEX = 40 };
 
+/* Some loops have no bound, and wait for a thread that may need this core. */
+enum { SKIPS_PER_YIELD = 256 };
+
 /* One decision serves for the whole loop, since to make it 40 times would cost microseconds. */
 static bool skips_yield(struct seam_thread *self, const void *loop) {
     struct yielding_loop *current = &self->yielding;
-    if (current->yields_left == 0 || current->address != loop)
-        *current =
-            (struct yielding_loop){loop, YIELDS_OF_A_MUTEX, go_skips_yields(&self->scheduled)};
+    if (current->yields_left == 0 || current->address != loop) {
+        current->address = loop;
+        current->yields_left = YIELDS_OF_A_MUTEX;
+        current->skips = go_skips_yields(&self->scheduled);
+    }
     current->yields_left--;
-    return current->skips;
+    return current->skips && ++current->skipped % SKIPS_PER_YIELD != 0;
 }
 
 /* os.sched_yield, and time.sleep(0) up to 3.10, are back too soon for a waiter to step in. */

@@ -1,11 +1,14 @@
 """gil.py NAME: one promise of the GIL's policies. Each counts events, and not time."""
 
 import os
+import queue
 import signal
 import sys
 import threading
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 
 def run_all(*targets):
@@ -131,6 +134,48 @@ def a_thread_forks():
 
     run_all(compute, compute, fork)
     assert statuses == [2, 2, 2], statuses
+
+
+def every_hand_off_arrives():
+    """Fast enough for threads to poll, alert each other and skip yields."""
+    workers, tasks = 4, range(3000)
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(threading.Barrier(workers).wait, [None] * workers))
+        assert [pool.submit(abs, task).result() for task in tasks] == list(tasks)
+        items = queue.Queue(1)
+        received = pool.submit(list, iter(items.get, None))
+        for item in [*tasks, None]:
+            items.put(item)
+        assert received.result() == list(tasks)
+
+
+def a_restarting_handler_runs_after_the_wait():
+    """As it does on stock, where the kernel starts a sem_wait again."""
+    lock, order = threading.Lock(), []
+    lock.acquire()
+    signal.signal(signal.SIGUSR1, lambda *_: order.append("handler"))
+    signal.siginterrupt(signal.SIGUSR1, False)
+    main = threading.main_thread()
+
+    def await_sleep():
+        """Until it has not run between two looks, as it would if it only waited for the GIL."""
+        before, now = None, ""
+        while now != before:
+            time.sleep(0.05)
+            before, now = now, Path(f"/proc/self/task/{main.native_id}/schedstat").read_text()
+
+    def interrupt():
+        await_sleep()
+        signal.pthread_kill(main.ident, signal.SIGUSR1)
+        await_sleep()
+        order.append("release")
+        lock.release()
+
+    thread = threading.Thread(target=interrupt)
+    thread.start()
+    lock.acquire()
+    thread.join()
+    print(*order)
 
 
 def promises():
