@@ -2,6 +2,7 @@
 // and `pythread replay`. None of it runs until the driver (internal/cpython/driver) asks for it.
 //
 //	server   forks one process for each run
+//	spare    readies that process's memory while it waits for its turn
 //	threads  enters threads, and passes the turn between them
 //	steps    the points in Python code at which a thread can be switched
 //	locks    the calls of locks, which are steps too

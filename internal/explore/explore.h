@@ -33,6 +33,11 @@ extern const struct redirection explore_thread_hooks[], explore_wait_hooks[], ex
 extern bool explore_active;
 extern void *explore_sheet;
 
+/* ---- spare ---- */
+
+/* Makes the pages that this process shares with its parent its own, until the pipe is readable. */
+void explore_copy_pages_until(int gate);
+
 /* ---- threads ---- */
 
 /* A thread that the interpreter started. The record lasts as long as the run. */

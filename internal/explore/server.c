@@ -98,7 +98,10 @@ static pid_t fork_spare(int *gate) {
         _exit(1);
     if (spare == 0) {
         close(ends[1]);
-        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != server || !await_go(ends[0]))
+        if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != server)
+            _exit(1);
+        explore_copy_pages_until(ends[0]);
+        if (!await_go(ends[0]))
             _exit(1);
     }
     close(ends[0]);
