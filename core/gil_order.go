@@ -20,9 +20,11 @@ const (
 	gilPatience = 1_000_000
 
 	// Computing threads gain balance while they hold the GIL, and lose it while brief ones keep them
-	// waiting. That leaves them half of the time. Below 0 they go first, and are not asked to let go
-	// until the balance is back at leastBalance.
+	// waiting. Below 0 they go first, and are not asked to let go until it is back at leastBalance.
 	highestBalance, lowestBalance, leastBalance = 2_000_000, -300_000, 100_000
+	// briefCost is how many times as fast they lose it. That leaves them two thirds of the time, and
+	// after the cost of the switches over half of their work.
+	briefCost = 2
 )
 
 // manyRetakes is how often a holder comes back for the GIL before it counts as flickering.
@@ -54,7 +56,7 @@ func (g *GIL) charge(now int64) {
 		g.balance = min(g.balance+elapsed, highestBalance)
 	} else if g.computing.first != 0 {
 		since := gilThreadAt(g.computing.first).wait.since
-		g.balance = max(g.balance-min(elapsed, now-since), lowestBalance)
+		g.balance = max(g.balance-briefCost*min(elapsed, now-since), lowestBalance)
 	}
 }
 
