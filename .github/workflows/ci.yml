@@ -18,7 +18,7 @@ jobs:
     runs-on: ubuntu-24.04
     timeout-minutes: 90
     container:
-      # .ci/run needs Debian, and this image adds a Python with a shared libpython.
+      # .ci/run needs Debian, and this image adds a Python and what it takes to build others.
       image: python:3.12-bookworm
       # Some tests attach gdb, and some leave orphans for an init process to collect.
       options: --cap-add=SYS_PTRACE --init
@@ -31,6 +31,14 @@ jobs:
           go-version: "1.26"
       # The checkout belongs to the runner's user, and the container runs as root.
       - run: git config --global --add safe.directory '*'
+      # The tests need these older Pythons too, each with a shared libpython.
+      - uses: actions/cache@v4
+        with:
+          path: ~/.pyenv
+          key: pyenv-bookworm-3.9-3.10-3.11-3.12-3.13
+      - run: |
+          test -d ~/.pyenv || git clone --depth 1 https://github.com/pyenv/pyenv.git ~/.pyenv
+          ~/.pyenv/bin/pyenv install --skip-existing 3.9 3.10 3.11 3.12 3.13
       - run: bash .ci/run
 
   dist:
