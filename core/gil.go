@@ -102,6 +102,8 @@ type GILThread struct {
 	droppedMoves uint32
 	// expectsShortWait is whether its last wait for a lock was over soon enough to poll for.
 	expectsShortWait bool
+	// hasBeenWoken is whether it has begun to learn a rotation. Until then its entry is another's.
+	hasBeenWoken bool
 	// expectsAlert is whether it is another thread's successor in a rotation.
 	expectsAlert bool
 	// lockWaitBegan is when its last wait for a lock began.
@@ -225,7 +227,8 @@ func (t *GILThread) Blocks() {
 // WokenBy says which thread has ended this one's wait for a lock. It needs no mutex.
 func (t *GILThread) WokenBy(waker uintptr) {
 	t.waker = waker
-	t.expectsAlert = waker != 0 && locksPoll() && learnRotation(ccall.Address(t), waker)
+	t.hasBeenWoken = waker != 0 && locksPoll()
+	t.expectsAlert = t.hasBeenWoken && learnRotation(ccall.Address(t), waker)
 }
 
 // Yields says that the thread has dropped the GIL for the sake of the others, as time.sleep(0)

@@ -46,7 +46,7 @@ func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
 	}
 	start := futex.Now()
 	t.lockWaitBegan = start
-	othersComeFirst := rotationOf(ccall.Address(t)).alertSuccessor(s.word(), start)
+	othersComeFirst := t.hasBeenWoken && rotationOf(ccall.Address(t)).alertSuccessor(s.word(), start)
 	status := Pending
 	if !othersComeFirst && t.expectsShortWait && lockPolls.allows(start) {
 		if status = s.poll(l); status != Pending {
