@@ -29,7 +29,7 @@ def draw_gains(rows: Rows, peers: Sequence[str], path: Path) -> None:
         labels = [f"{gain:.0f}" if gain >= 10 else f"{gain:.1f}" for gain in gains]
         axes.bar_label(bars, labels, padding=3, fontsize=8)
     axes.axvline(1, color="black", linewidth=0.8)
-    axes.set_xlim(left=0.3)
+    axes.set_xlim(left=0.2)
     axes.set_yticks(range(len(rows)), list(rows))
     axes.invert_yaxis()
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
