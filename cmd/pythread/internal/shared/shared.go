@@ -113,7 +113,7 @@ func (m *Memory) Drain(last bool, visit func(*record.Event)) {
 		if position%1024 == 0 {
 			atomic.StoreUint64(&m.Taken, position+1)
 		}
-		if position%128 == 0 && !last && end-position < uint64(m.Ring)/16 {
+		if position%128 == 0 && !last && m.hasTimeToSpare(position) {
 			makeWay()
 		}
 	}
@@ -123,8 +123,14 @@ func (m *Memory) Drain(last bool, visit func(*record.Event)) {
 	}
 }
 
+// hasTimeToSpare counts the events that came during the drain too, because on a busy machine each
+// call of makeWay can cost a whole time slice.
+func (m *Memory) hasTimeToSpare(position uint64) bool {
+	return atomic.LoadUint64(&m.Begun)-position < uint64(m.Ring)/16
+}
+
 // makeWay lets a thread of the program's run that has woken on the reader's core. Otherwise it would
-// wait for the whole drain, often with the GIL. A reader that is falling behind cannot afford this.
+// wait for the whole drain, often with the GIL.
 func makeWay() { _, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0) }
 
 // warmAhead makes the pages that the program is about to fill, so that it does not pay for them.
