@@ -13,8 +13,10 @@ SUPPORTED = [each for each in interpreters.find_all() if each.version >= (3, 9)]
 
 
 def named(*names):
-    """The interpreters of these names, with the newest of all for one that is missing."""
-    return sorted({interpreters.find(name) or SUPPORTED[-1] for name in names})
+    """The interpreters of these names, with the newest for one that is missing."""
+    # One with a GIL is preferred, because some packages have no free-threaded wheel.
+    newest = max(SUPPORTED, key=lambda each: (not each.free_threaded, each.version))
+    return sorted({interpreters.find(name) or newest for name in names})
 
 
 def clean_environment(**changes):

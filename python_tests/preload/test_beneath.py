@@ -60,9 +60,11 @@ def debians_libpython(suffix):
     return found[0]
 
 
+# Debian 13's archive lacks the SHA-2 functions that it refers to. Nothing here calls them.
+STATIC_FLAGS = ("-no-pie", "-rdynamic", "-Wl,--unresolved-symbols=ignore-in-object-files")
 LINKAGES = {
     "shared": lambda: [debians_libpython(".so")],
-    "static": lambda: [debians_libpython(".a"), "-no-pie", "-rdynamic", "-lm", "-lz", "-lexpat"],
+    "static": lambda: [debians_libpython(".a"), *STATIC_FLAGS, "-lm", "-lz", "-lexpat"],
 }
 # SimpleQueue is an extension module there: it makes a lock that libpython's code then uses.
 EMBEDDED = f"""
