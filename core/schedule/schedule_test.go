@@ -83,9 +83,13 @@ func (r *run) wait(self *Thread, deadline int64) core.Status {
 	return r.Await(self)
 }
 
+// sleep resumes after a signal, as time.sleep does. Go's runtime sends some to preempt goroutines.
 func (r *run) sleep(self *Thread, length time.Duration) {
-	r.Expect(self, 0)
-	r.wait(self, r.Now()+int64(length))
+	deadline := r.Now() + int64(length)
+	for status := core.Interrupted; status == core.Interrupted; {
+		r.Expect(self, 0)
+		status = r.wait(self, deadline)
+	}
 }
 
 // addTwice loses an update if a thread is switched between its read and its write.
@@ -226,7 +230,9 @@ func TestNoWakeFromOutsideIsLost(t *testing.T) {
 				taken.Add(1)
 			} else {
 				runtime.Gosched()
-				assert.Equal(t, core.OK, r.wait(self, Never))
+				if status := r.wait(self, Never); status != core.Interrupted { // by Go's runtime
+					assert.Equal(t, core.OK, status)
+				}
 			}
 		}
 	})

@@ -24,7 +24,7 @@ def pytest_generate_tests(metafunc):
 @pytest.fixture(scope="module")
 def python(interpreter):
     if interpreter is None:
-        pytest.skip("there is no such Python here; .ci/fetch-toolchains fetches 3.14")
+        pytest.skip("this Python is missing; .ci/fetch-toolchains gets 3.14, and pyenv 3.9 to 3.12")
     return interpreter.path
 
 
