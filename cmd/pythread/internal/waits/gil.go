@@ -67,6 +67,9 @@ type hold struct {
 	// sampledAt is where a sample last found the holder, and stretch is the blame since it came there.
 	sampledAt *place.Place
 	stretch   int64
+	// longest is the greatest stretch so far, and longestAt its place.
+	longest   int64
+	longestAt *place.Place
 }
 
 // endsByForce reports whether the holder lets go because it was asked to. After a brief hold it
@@ -139,6 +142,9 @@ func (l *Ledger) blame(g *gil, at *place.Place) {
 	}
 	turn := &g.holder.turn
 	g.sampledAt, g.stretch = at, min(g.stretch+turn.unplaced, g.blamed)
+	if g.stretch >= g.longest {
+		g.longest, g.longestAt = g.stretch, at
+	}
 	if turn.unplaced > 0 {
 		tallyOf(l.gilHolds, at).add(tally{0, turn.unplaced, g.stretch})
 		turn.unplaced, turn.worst = 0, 0
@@ -225,7 +231,7 @@ func (l *Ledger) endHold(t *thread, g *gil, at *place.Place, now int64) {
 		t.turn.worst, t.turn.worstAt = g.blamed, at
 	}
 	if g.asked != 0 && now-g.asked >= longOverstay {
-		tallyOf(l.overstays, g.sampledAt).add(tally{1, now - g.asked, now - g.asked})
+		tallyOf(l.overstays, g.longestAt).add(tally{1, now - g.asked, now - g.asked})
 	}
 	if g.endsByForce(now) {
 		g.yielded, g.yieldedAt = now, g.sampledAt
