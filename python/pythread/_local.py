@@ -7,6 +7,7 @@ looks them up, and comes here only on a thread's first use of an instance.
 
 from __future__ import annotations
 
+import sys
 from _weakref import ref
 
 from . import _native
@@ -22,6 +23,9 @@ class _Tenant:
     """A thread that has attributes somewhere, and takes them along when it ends."""
 
     key = _native.Key()
+    # On the class, because the exit may have emptied the module before a tenant ends.
+    free_threaded = "free-threading" in sys.version
+    is_finalizing = staticmethod(sys.is_finalizing)
 
     def __init__(self) -> None:
         self.token = object()
@@ -39,6 +43,10 @@ class _Tenant:
     def __del__(self) -> None:
         if self.key.get() is self.token:  # after a fork, another thread clears up
             self.key.clear()
+        if self.free_threaded and self.is_finalizing():
+            # CPython may have handed a store's dictionary lock to a thread that the exit then
+            # stopped for good. The attributes go with their instance instead.
+            return
         for reference in self.stores.copy():
             store = reference()
             if store is not None:

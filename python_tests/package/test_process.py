@@ -63,6 +63,31 @@ def test_exit_with_busy_and_blocked_daemon_threads(python):
         assert output_of(run_code(python, DAEMONS)) == "last"
 
 
+def test_exit_while_daemon_threads_contend_for_a_local(python):
+    # Threads that come and go contend for the table only briefly. A key that never finishes its
+    # comparison keeps one thread inside, and another waiting, until the exit stops both.
+    code = """
+        import gc, threading, time, pythread
+        data = pythread.local()
+        (table,) = [each for each in gc.get_referents(data) if type(each) is dict]
+
+        class Endless:
+            def __hash__(self):
+                return 1
+
+            def __eq__(self, other):
+                while True:
+                    pass
+
+        table[Endless()] = {}
+        for _ in range(2):
+            threading.Thread(target=table.setdefault, args=(Endless(), {}), daemon=True).start()
+        time.sleep(0.2)
+        print("done")
+    """
+    assert output_of(run_code(python, code)).strip() == "done"
+
+
 def test_a_daemon_that_is_ended_in_a_line_leaves_it_sound(python):
     code = """
         import os, threading, time, pythread
