@@ -6,9 +6,6 @@
 
 #include "../cpython/seam/method_tables.h"
 
-/* Every calling convention of a method fits in this. */
-typedef PyObject *method(PyObject *self, void *first, void *second, void *third);
-
 #define METHODS(X) X(acquire) X(release) X(__enter__) X(__exit__) X(_acquire_restore)
 
 #define WRAPPER(type, name)                                                                        \

@@ -17,29 +17,23 @@ type PythonLockCall struct {
 
 func (c PythonLockCall) goesStraightToRecord() bool { return onlyRecording && c.Page != 0 }
 
-// Trying notes [Trying]. state is the interpreter's state for the thread.
-func (c PythonLockCall) Trying(state uintptr) {
-	if c.goesStraightToRecord() && caller.Python.Minor != 0 {
+// Taken notes [Trying] and [Acquired], for a call that did not have to wait. state is the
+// interpreter's state for the thread.
+func (c PythonLockCall) Taken(state uintptr) {
+	thread := recorder.OwnerOf(c.Page)
+	if c.goesStraightToRecord() && caller.Python.Minor != 0 && !thread.Waiting {
 		if top := caller.Python.Top(state); top != 0 {
-			thread := recorder.OwnerOf(c.Page)
 			thread.Enter()
-			thread.TriesFrom(top, c.Lock)
+			stack := thread.TriesFrom(top, c.Lock)
+			thread.Holds(c.Lock, stack)
+			if recorder.WantsEvents() {
+				thread.Log(uint8(Acquired), uint8(c.Kind), c.Lock, stack, false)
+			}
 			return
 		}
 	}
 	tell(Trying, c.Kind, c.Lock)
-}
-
-// Acquired notes [Acquired], for a call that has noted Trying.
-func (c PythonLockCall) Acquired() {
-	thread := recorder.OwnerOf(c.Page)
-	if !c.goesStraightToRecord() || thread.Waiting {
-		tell(Acquired, c.Kind, c.Lock)
-		return
-	}
-	stack := thread.Place(c.Lock)
-	thread.Holds(c.Lock, stack)
-	thread.Log(uint8(Acquired), uint8(c.Kind), c.Lock, stack, false)
+	tell(Acquired, c.Kind, c.Lock)
 }
 
 // Releasing notes [Releasing].
@@ -51,5 +45,7 @@ func (c PythonLockCall) Releasing() {
 	thread := recorder.OwnerOf(c.Page)
 	thread.Enter()
 	thread.Releases(c.Lock)
-	thread.Log(uint8(Releasing), uint8(c.Kind), c.Lock, thread.Place(c.Lock), thread.Waiting)
+	if recorder.WantsEvents() {
+		thread.Log(uint8(Releasing), uint8(c.Kind), c.Lock, thread.Place(c.Lock), thread.Waiting)
+	}
 }

@@ -51,10 +51,11 @@ func (t *Thread) Tries(object uintptr) {
 }
 
 // TriesFrom is [Thread.Tries] for a thread that has the GIL, and knows its innermost frame.
-func (t *Thread) TriesFrom(top layout.Frame, object uintptr) {
+func (t *Thread) TriesFrom(top layout.Frame, object uintptr) record.Ref {
 	t.stack, t.scope = pythonStack(top)
 	t.object, t.resuming, t.unfinished = object, false, true
 	t.learnName(top)
+	return t.stack
 }
 
 // Parks stands in for [Thread.Tries] before a sleep of the parking lot, and returns its place.

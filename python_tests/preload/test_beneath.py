@@ -36,6 +36,13 @@ def test_a_program_cannot_tell(python):
         assert (ours.stdout, ours.stderr) == (stock.stdout, stock.stderr)
 
 
+@each_kind
+def test_the_shortcuts_of_acquire_are_in_place_and_exclude_every_other_way_in(python):
+    takes_an_array = "0x82"
+    result = run(python, "shortcuts.py", env=beneath())
+    assert (result.stdout.split(), result.stderr) == ([takes_an_array, "1.0", "1.0"], "")
+
+
 @for_each(SHARED[-1:], "no CPython with a shared libpython was found")
 def test_an_unknown_release_runs_on_and_one_line_says_what_is_lost(python, tmp_path):
     disguise = compile_c("next_python.c", tmp_path / "next.so", "-shared", "-fPIC")

@@ -117,7 +117,7 @@ func (p *Python) Fingerprint(top Frame, depth int) (hash uint64, suspendable Fra
 		return p.fingerprintByOffsets(top, depth)
 	}
 	hash, owners := p.hashInstructions(uintptr(top), depth)
-	if owners&(1<<ownedByGenerator) != 0 {
+	if owners&ownedByGenerator != 0 {
 		for suspendable = top; !p.Suspendable(suspendable); {
 			suspendable = p.Caller(suspendable)
 		}
@@ -125,17 +125,23 @@ func (p *Python) Fingerprint(top Frame, depth int) (hash uint64, suspendable Fra
 	return hash, suspendable
 }
 
-// hashInstructions also returns the frames' owners, as a set of bits.
+// hashInstructions also returns the bits that any frame's owner has. Of the owners that it counts,
+// only ownedByGenerator is odd.
 //
 //go:noinline
-func (p *Python) hashInstructions(frame uintptr, depth int) (hash uint64, owners uint32) {
-	at := &p.frame
-	for frame != 0 && depth > 0 {
-		owner, code, instruction := p.Byte(frame+at.owner), p.codeOf(Frame(frame)), p.Word(frame+at.instruction)
-		frame = p.Word(frame + at.caller)
-		if owner < ownedByInterpreter {
-			hash, owners = p.addPlace(hash, code, instruction), owners|1<<(owner%32)
-			depth--
+func (p *Python) hashInstructions(frame uintptr, depth int) (hash uint64, owners byte) {
+	// In variables, the offsets stay in registers.
+	ownerAt, codeAt, instructionAt, callerAt := p.frame.owner, p.frame.code, p.frame.instruction, p.frame.caller
+	fileAt, functionAt := p.code.file, p.code.function
+	for m := p.Memory; frame != 0; frame = field[uintptr](m, frame, callerAt) {
+		if owner := field[byte](m, frame, ownerAt); owner < ownedByInterpreter {
+			code := field[uintptr](m, frame, codeAt) &^ tagBits
+			file, function := field[uintptr](m, code, fileAt), field[uintptr](m, code, functionAt)
+			hash = addPlace(hash, file, function, field[uintptr](m, frame, instructionAt))
+			owners |= owner
+			if depth--; depth == 0 {
+				break
+			}
 		}
 	}
 	return hash, owners
@@ -148,13 +154,13 @@ func (p *Python) fingerprintByOffsets(frame Frame, depth int) (hash uint64, susp
 			suspendable = frame
 		}
 		code := p.codeOf(frame)
-		hash = p.addPlace(hash, code, code+uintptr(p.offsetOf(frame, code))<<47)
+		hash = addPlace(hash, p.File(frame), p.Function(frame), code+uintptr(p.offsetOf(frame, code))<<47)
 	}
 	return hash, suspendable
 }
 
-func (p *Python) addPlace(hash uint64, code, instruction uintptr) uint64 {
-	names := bits.RotateLeft64(uint64(p.Word(code+p.code.file)+8*p.Word(code+p.code.function)), 32)
+func addPlace(hash uint64, file, function, instruction uintptr) uint64 {
+	names := bits.RotateLeft64(uint64(file+8*function), 32)
 	return bits.RotateLeft64((hash^(names+uint64(instruction)))*0x9e3779b97f4a7c15, 32)
 }
 

@@ -2,7 +2,11 @@
 
 package layout
 
-import "libpythread/internal/ccall"
+import (
+	"unsafe"
+
+	"libpythread/internal/ccall"
+)
 
 // Memory is a process's. The zero Memory is this process's own.
 type Memory struct {
@@ -25,3 +29,7 @@ func (m Memory) Int32(address uintptr) int32 { return load[int32](m, address, 4)
 
 // Byte returns the byte at an address.
 func (m Memory) Byte(address uintptr) byte { return load[byte](m, address, 1) }
+
+func field[T uintptr | byte](m Memory, object, offset uintptr) T {
+	return load[T](m, object+offset, unsafe.Sizeof(T(0)))
+}

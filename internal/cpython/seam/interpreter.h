@@ -16,10 +16,18 @@ typedef struct PyObject PyObject;
     X(int, Py_IsInitialized, (void))                                                               \
     X(void, Py_DecRef, (PyObject *))                                                               \
     X(PyObject *, PyObject_GetAttrString, (PyObject *, const char *))                              \
+    X(PyObject *, PyObject_CallMethod, (PyObject *, const char *, const char *, ...))              \
     X(PyObject *, PyErr_Occurred, (void))                                                          \
     X(void, PyErr_Clear, (void))                                                                   \
+    X(PyObject *, PyBool_FromLong, (long))                                                         \
     X(long, PyLong_AsLong, (PyObject *))                                                           \
     X(double, PyFloat_AsDouble, (PyObject *))                                                      \
+    X(void, Py_IncRef, (PyObject *))                                                               \
+    X(PyObject *, PyDescr_NewMethod, (PyObject *, void *))                                         \
+    X(PyObject *, PyDict_New, (void))                                                              \
+    X(int, PyDict_SetItem, (PyObject *, PyObject *, PyObject *))                                   \
+    X(PyObject *, PyTuple_New, (ssize_t))                                                          \
+    X(int, PyTuple_SetItem, (PyObject *, ssize_t, PyObject *))                                     \
     X(ssize_t, PyTuple_Size, (PyObject *))                                                         \
     X(PyObject *, PyTuple_GetItem, (PyObject *, ssize_t))                                          \
     X(PyObject *, PyDict_GetItemString, (PyObject *, const char *))                                \

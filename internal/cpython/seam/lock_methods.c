@@ -4,25 +4,17 @@
  * functions behind their methods are wrapped, and only while something watches. */
 #include "../../perthread/perthread.h"
 #include "_cgo_export.h"
-#include "interpreter.h"
-#include "method_tables.h"
-
-/* Every calling convention of a method fits in this, and the wrappers pass all four words on. */
-typedef PyObject *method(PyObject *self, void *first, void *second, void *third);
+#include "lock_shortcuts.h"
 
 /* From this version on, True and False have no count of references. */
 enum { FIRST_MINOR_WITH_IMMORTALS = 12 };
 
-struct arguments {
-    void *first, *second, *third;
-};
-
 /* The methods that are wrapped, on each type that has them. */
 #define METHODS(X)                                                                                 \
-    X(acquire, acquire_with_limit)                                                                 \
-    X(acquire_lock, acquire_with_limit)                                                            \
-    X(__enter__, acquire_with_limit)                                                               \
-    X(_acquire_restore, acquire_without_limit)                                                     \
+    X(acquire, acquire_by_any_way)                                                                 \
+    X(acquire_lock, acquire_by_any_way)                                                            \
+    X(__enter__, acquire_by_any_way)                                                               \
+    X(_acquire_restore, acquire_by_stock)                                                          \
     X(release, release_once)                                                                       \
     X(release_lock, release_once)                                                                  \
     X(__exit__, release_once)                                                                      \
@@ -59,6 +51,12 @@ static void note(int step, const struct lock_call *call) {
     go_note(step, call->kind, (uintptr_t)call->lock);
 }
 
+void note_trying(struct lock_call *call) {
+    if (!call->tried)
+        note(NOTE_TRYING, call);
+    call->tried = true;
+}
+
 struct lock_call *call_that_uses(const our_semaphore *semaphore, const void *address) {
     struct lock_call *call = this_thread.call;
     if (!call || !call->lock)
@@ -82,111 +80,122 @@ struct lock_call *call_that_uses(const our_semaphore *semaphore, const void *add
 #define INLINE static inline __attribute__((always_inline))
 
 INLINE bool is_held(int kind, PyObject *lock) {
+    if (kind == KIND_LOCK && built_on_mutex[kind])
+        return mutex_of(lock) & MUTEX_LOCKED;
     PyObject *answer = types[kind].is_held(lock, NULL, NULL, NULL);
     if (python.minor < FIRST_MINOR_WITH_IMMORTALS)
         python.Py_DecRef(answer);
     return answer == python._Py_TrueStruct;
 }
 
-INLINE PyObject *call_stock(const struct method_definition *stock, struct lock_call *call,
+INLINE PyObject *call_stock(const struct method_definition *stock, PyObject *lock,
                             struct arguments with) {
-    return ((method *)stock->function)(call->lock, with.first, with.second, with.third);
+    return ((method *)stock->function)(lock, with.first, with.second, with.third);
 }
 
-INLINE void note_trying(uintptr_t page, const struct lock_call *call) {
-    go_lock_trying(page, (uintptr_t)call->lock, (uintptr_t)python.PyThreadState_Get(), call->kind);
-}
-
-INLINE void note_releasing(const struct lock_call *call) {
-    go_lock_releasing(perthread_page(), (uintptr_t)call->lock, call->kind);
-}
-
-/* A try is noted only if it succeeds. The note costs a stack, and a Condition makes a try that
- * fails at every notify and wait. */
-INLINE PyObject *try_noting(const struct method_definition *stock, struct lock_call *call,
-                            struct arguments with) {
-    PyObject *result = call_stock(stock, call, with);
-    if (result == python._Py_TrueStruct) {
-        note_trying(perthread_page(), call);
-        go_note_pair(NOTE_BOUNDED, NOTE_ACQUIRED, call->kind, (uintptr_t)call->lock);
-    }
-    return result;
-}
-
-INLINE PyObject *acquire_noting(const struct method_definition *stock, struct lock_call *call,
-                                struct arguments with, bool takes_limit) {
-    if (call->kind == KIND_RLOCK && is_held(call->kind, call->lock))
-        return call_stock(stock, call, with);
-    bool has_limit = takes_limit && has_arguments(stock, with.first, with.second, with.third);
-    if (has_limit && is_plain_try(stock, with.first, with.second))
-        return try_noting(stock, call, with);
-    uintptr_t page = perthread_page();
-    note_trying(page, call);
-    PyObject *result = call_stock(stock, call, with);
-    bool acquired = takes_limit ? result == python._Py_TrueStruct : result != NULL;
-    if (acquired && has_limit && could_give_up(stock, with.first, with.second, with.third))
-        note(NOTE_BOUNDED, call);
-    if (acquired)
-        go_lock_acquired(page, (uintptr_t)call->lock, call->kind);
-    else if (call->waiting)
-        note(NOTE_GAVE_UP, call);
-    return result;
-}
-
-INLINE PyObject *acquire_with_limit(const struct method_definition *stock, struct lock_call *call,
-                                    struct arguments with) {
-    return acquire_noting(stock, call, with, true);
-}
-
-INLINE PyObject *acquire_without_limit(const struct method_definition *stock,
-                                       struct lock_call *call, struct arguments with) {
-    return acquire_noting(stock, call, with, false);
-}
-
-INLINE PyObject *release_wholly(const struct method_definition *stock, struct lock_call *call,
-                                struct arguments with) {
-    if (is_held(call->kind, call->lock))
-        note_releasing(call);
-    return call_stock(stock, call, with);
-}
-
-INLINE PyObject *release_once(const struct method_definition *stock, struct lock_call *call,
+/* Calls a stock function that does not wait. A PyThread_type_lock must not be noted as a lock of
+ * its own meanwhile. */
+INLINE PyObject *call_quietly(const struct method_definition *stock, int kind, PyObject *lock,
                               struct arguments with) {
-    method *recursion_count = types[call->kind].recursion_count;
-    if (call->kind == KIND_LOCK)
-        return release_wholly(stock, call, with);
+    if (built_on_mutex[kind])
+        return call_stock(stock, lock, with);
+    struct lock_call call;
+    begin(&call, lock, kind);
+    PyObject *result = call_stock(stock, lock, with);
+    end(&call);
+    return result;
+}
+
+static void note_taken_at_once(int kind, PyObject *lock) {
+    go_lock_taken(perthread_page(), (uintptr_t)lock, (uintptr_t)python.PyThreadState_Get(), kind);
+}
+
+INLINE void note_releasing(int kind, PyObject *lock) {
+    go_lock_releasing(perthread_page(), (uintptr_t)lock, kind);
+}
+
+static void note_acquired(struct lock_call *call, bool bounded) {
+    if (!call->tried && !bounded) {
+        note_taken_at_once(call->kind, call->lock);
+        return;
+    }
+    note_trying(call);
+    if (bounded)
+        note(NOTE_BOUNDED, call);
+    note(NOTE_ACQUIRED, call);
+}
+
+/* For any acquire. One that has to wait is noted by the semaphore under it, through note_trying. */
+static PyObject *acquire_by_stock(const struct method_definition *stock, int kind, PyObject *lock,
+                                  struct arguments with) {
+    if (kind == KIND_RLOCK && is_held(kind, lock))
+        return call_stock(stock, lock, with);
+    struct lock_call call;
+    begin(&call, lock, kind);
+    if (jittered)
+        note_trying(&call);
+    PyObject *result = call_stock(stock, lock, with);
+    /* _acquire_restore returns None. */
+    if (result && result != python._Py_FalseStruct)
+        note_acquired(&call, could_give_up(stock->flags, with));
+    else if (call.waiting)
+        note(NOTE_GAVE_UP, &call);
+    end(&call);
+    return result;
+}
+
+INLINE PyObject *acquire_by_any_way(const struct method_definition *stock, int kind, PyObject *lock,
+                                    struct arguments with) {
+    if (stock->flags == NO_ARGUMENTS)
+        with =
+            (struct arguments){NULL, NULL, NULL}; /* its caller leaves the registers as they were */
+    bool has_shortcut = built_on_mutex[kind] && !jittered;
+    PyObject *answer = has_shortcut ? answer_at_once(kind, lock, with) : NULL;
+    if (answer == python._Py_TrueStruct)
+        note_taken_at_once(kind, lock);
+    return answer ? answer : acquire_by_stock(stock, kind, lock, with);
+}
+
+INLINE PyObject *release_wholly(const struct method_definition *stock, int kind, PyObject *lock,
+                                struct arguments with) {
+    if (is_held(kind, lock))
+        note_releasing(kind, lock);
+    return call_quietly(stock, kind, lock, with);
+}
+
+INLINE PyObject *release_once(const struct method_definition *stock, int kind, PyObject *lock,
+                              struct arguments with) {
+    method *recursion_count = types[kind].recursion_count;
+    if (kind == KIND_LOCK)
+        return release_wholly(stock, kind, lock, with);
     if (recursion_count) {
-        PyObject *count = recursion_count(call->lock, NULL, NULL, NULL);
+        PyObject *count = recursion_count(lock, NULL, NULL, NULL);
         if (count && python.PyLong_AsLong(count) == 1)
-            note_releasing(call);
+            note_releasing(kind, lock);
         python.Py_DecRef(count);
-        return count ? call_stock(stock, call, with) : NULL;
+        return count ? call_quietly(stock, kind, lock, with) : NULL;
     }
     /* An interpreter this old has a GIL, so no other thread's acquire can be noted in between. */
-    PyObject *result = call_stock(stock, call, with);
-    if (result && !is_held(call->kind, call->lock))
-        note_releasing(call);
+    PyObject *result = call_quietly(stock, kind, lock, with);
+    if (result && !is_held(kind, lock))
+        note_releasing(kind, lock);
     return result;
 }
 
-static PyObject *make_anew(const struct method_definition *stock, struct lock_call *call,
+static PyObject *make_anew(const struct method_definition *stock, int kind, PyObject *lock,
                            struct arguments with) {
-    PyObject *result = call_stock(stock, call, with);
+    PyObject *result = call_quietly(stock, kind, lock, with);
     if (result) {
-        note(NOTE_DESTROYED, call);
-        note(NOTE_CREATED, call);
+        go_note(NOTE_DESTROYED, kind, (uintptr_t)lock);
+        go_note(NOTE_CREATED, kind, (uintptr_t)lock);
     }
     return result;
 }
 
 #define WRAPPER(kind, name, action)                                                                \
     static PyObject *kind##_##name(PyObject *self, void *first, void *second, void *third) {       \
-        struct lock_call call;                                                                     \
-        begin(&call, self, kind);                                                                  \
-        PyObject *result = action(&types[kind].stock[METHOD_##name], &call,                        \
-                                  (struct arguments){first, second, third});                       \
-        end(&call);                                                                                \
-        return result;                                                                             \
+        return action(&types[kind].stock[METHOD_##name], kind, self,                               \
+                      (struct arguments){first, second, third});                                   \
     }
 #define BOTH_WRAPPERS(name, action)                                                                \
     WRAPPER(KIND_LOCK, name, action) WRAPPER(KIND_RLOCK, name, action)
@@ -243,11 +252,6 @@ static void free_rlock(PyObject *lock) {
     free_noting(KIND_RLOCK, lock);
 }
 
-static method *stock_function(PyObject *type, const char *name) {
-    struct method_definition *definition = method_named(type, name);
-    return definition ? definition->function : NULL;
-}
-
 /* Remembers a stock function, unless an earlier interpreter has, and puts its wrapper in place. */
 static bool wrap(struct method_definition *definition, method *wrapper, void *stock) {
     if (definition->function == wrapper)
@@ -261,8 +265,8 @@ static bool check_type(int kind, PyObject *type) {
         !method_named(type, "release"))
         return false;
     types[kind].size = type_slots(type)->size;
-    types[kind].recursion_count = stock_function(type, "_recursion_count");
-    types[kind].is_held = stock_function(type, kind == KIND_LOCK ? "locked" : "_is_owned");
+    types[kind].recursion_count = function_named(type, "_recursion_count");
+    types[kind].is_held = function_named(type, kind == KIND_LOCK ? "locked" : "_is_owned");
     return types[kind].is_held;
 }
 

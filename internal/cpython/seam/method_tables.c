@@ -23,20 +23,93 @@ bool is_plain_type(PyObject *type) {
            type_slots(python.PyFloat_Type)->size == (ssize_t)(python.header_size + sizeof(double));
 }
 
+/* What follows the header of a method descriptor. */
+struct descriptor {
+    void *type_and_names[3];
+    struct method_definition *definition;
+    void *caller; /* the interpreter's function for the definition's convention */
+};
+
+static struct descriptor *descriptor_of(PyObject *method) {
+    return field_of(method, 0);
+}
+
 struct method_definition *method_named(PyObject *owner, const char *name) {
-    /* A method descriptor has its type and two names before its definition. */
-    enum { IN_DESCRIPTOR = 3 * sizeof(void *), IN_FUNCTION = 0 };
     PyObject *method = attribute_or_null(owner, name);
     struct method_definition *definition = NULL;
     if (method && type_of(method) == python.PyMethodDescr_Type)
-        definition = *(void **)field_of(method, IN_DESCRIPTOR);
+        definition = descriptor_of(method)->definition;
     else if (method && type_of(method) == python.PyCFunction_Type)
-        definition = *(void **)field_of(method, IN_FUNCTION);
+        definition = *(void **)field_of(method, 0);
     python.Py_DecRef(method);
     bool checks_out = image_contains(&python.image, definition) &&
                       image_contains(&python.image, definition->name) &&
                       strcmp(definition->name, name) == 0;
     return checks_out ? definition : NULL;
+}
+
+method *function_named(PyObject *owner, const char *name) {
+    struct method_definition *definition = method_named(owner, name);
+    return definition ? definition->function : NULL;
+}
+
+/* Returns the caller that the interpreter gives a descriptor with this convention, or NULL. */
+static void *caller_for(PyObject *type, int convention) {
+    struct method_definition sample = {.name = "sample", .flags = convention};
+    PyObject *method = python.PyDescr_NewMethod(type, &sample);
+    bool is_known =
+        method && descriptor_of(method)->definition == &sample &&
+        (size_t)type_slots(type_of(method))->size == python.header_size + sizeof(struct descriptor);
+    void *caller = is_known ? descriptor_of(method)->caller : NULL;
+    python.Py_DecRef(method);
+    python.PyErr_Clear();
+    return caller;
+}
+
+bool redefine_with_array(PyObject *type, const char *name, method *function) {
+    struct method_definition *definition = method_named(type, name);
+    PyObject *method = attribute_or_null(type, name);
+    void *caller = caller_for(type, ARRAY_AND_NAMES);
+    /* The second write, which takes in the padding after the flags, is to the same table. */
+    bool redefined = definition && caller && type_of(method) == python.PyMethodDescr_Type &&
+                     descriptor_of(method)->caller == caller_for(type, definition->flags) &&
+                     image_write(&python.image, &definition->function, (uintptr_t)function) &&
+                     image_write(&python.image, &definition->flags, ARRAY_AND_NAMES);
+    if (redefined)
+        descriptor_of(method)->caller = caller;
+    python.Py_DecRef(method);
+    return redefined;
+}
+
+static PyObject *tuple_of(PyObject **values, ssize_t count) {
+    PyObject *tuple = python.PyTuple_New(count);
+    for (ssize_t i = 0; tuple && i < count; i++) {
+        python.Py_IncRef(values[i]);
+        python.PyTuple_SetItem(tuple, i, values[i]);
+    }
+    return tuple;
+}
+
+static PyObject *dict_of(PyObject *names, PyObject **values) {
+    PyObject *dict = python.PyDict_New();
+    for (ssize_t i = 0; dict && i < python.PyTuple_Size(names); i++) {
+        if (python.PyDict_SetItem(dict, python.PyTuple_GetItem(names, i), values[i])) {
+            python.Py_DecRef(dict);
+            return NULL;
+        }
+    }
+    return dict;
+}
+
+PyObject *call_with_tuple(PyObject *self, void *values, void *count, void *names,
+                          method *function) {
+    PyObject *tuple = tuple_of(values, (ssize_t)count);
+    PyObject *keywords =
+        tuple && names ? dict_of(names, (PyObject **)values + (ssize_t)count) : NULL;
+    PyObject *result = tuple && (keywords || !names) ? function(self, tuple, keywords, NULL) : NULL;
+    python.Py_DecRef(tuple);
+    python.Py_DecRef(keywords);
+    return result;
 }
 
 /* Only a plain int or float is read, because any other could run the program's code. */
@@ -76,19 +149,12 @@ static struct limits from_array(PyObject **values, ssize_t count, PyObject *name
     return given;
 }
 
-bool is_plain_try(const struct method_definition *acquire, void *first, void *second) {
-    if (acquire->flags == TUPLE_AND_DICT)
-        return size_of(first) && python.PyTuple_GetItem(first, 0) == python._Py_FalseStruct;
-    return second && *(PyObject **)first == python._Py_FalseStruct;
-}
-
-bool could_give_up(const struct method_definition *acquire, void *first, void *second,
-                   void *third) {
+bool could_give_up(int convention, struct arguments with) {
     struct limits given = {NULL, NULL};
-    if (acquire->flags == TUPLE_AND_DICT)
-        given = from_tuple(first, second);
-    else if (acquire->flags == ARRAY_AND_NAMES)
-        given = from_array(first, (ssize_t)second, third);
+    if (convention == TUPLE_AND_DICT)
+        given = from_tuple(with.first, with.second);
+    else if (convention == ARRAY_AND_NAMES)
+        given = from_array(with.first, (ssize_t)with.second, with.third);
     bool blocks =
         !given.blocking || given.blocking == python._Py_TrueStruct || is_number(given.blocking, 1);
     return !blocks || (given.timeout && !is_number(given.timeout, -1));

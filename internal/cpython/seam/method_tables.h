@@ -4,6 +4,14 @@
 
 #include "interpreter.h"
 
+/* Every calling convention of a method fits in this. */
+typedef PyObject *method(PyObject *self, void *first, void *second, void *third);
+
+/* The words that follow self. */
+struct arguments {
+    void *first, *second, *third;
+};
+
 /* PyMethodDef */
 struct method_definition {
     const char *name;
@@ -11,8 +19,8 @@ struct method_definition {
     int flags;
 };
 
-/* The calling conventions that take keywords, as values of its flags. */
-enum { TUPLE_AND_DICT = 0x3, ARRAY_AND_NAMES = 0x82 };
+/* The calling conventions of acquire, as values of its flags. */
+enum { NO_ARGUMENTS = 0x4, TUPLE_AND_DICT = 0x3, ARRAY_AND_NAMES = 0x82 };
 
 /* What follows the header of a PyTypeObject, as far as it is needed. */
 struct type_slots {
@@ -37,23 +45,18 @@ bool is_plain_type(PyObject *type);
 /* Returns the definition behind a type's method or a module's function, or NULL. */
 struct method_definition *method_named(PyObject *owner, const char *name);
 
-/* A tuple's length. Its place is part of the stable ABI. */
-static inline ssize_t size_of(const PyObject *tuple) {
-    return *(ssize_t *)field_of(tuple, 0);
-}
+/* Returns the C function of that definition, or NULL. */
+method *function_named(PyObject *owner, const char *name);
 
-/* Whether a call of acquire passes anything. first to third are the words that follow self. */
-static inline bool has_arguments(const struct method_definition *acquire, void *first, void *second,
-                                 void *third) {
-    if (acquire->flags == TUPLE_AND_DICT)
-        return size_of(first) || second;
-    return acquire->flags == ARRAY_AND_NAMES && (second || third);
-}
+/* Puts a function that takes ARRAY_AND_NAMES behind a type's method. No object of the type may
+ * exist, because a bound method keeps the convention that it was made with. */
+bool redefine_with_array(PyObject *type, const char *name, method *function);
 
-/* For a call of acquire that has arguments: whether it is acquire(False), which cannot sleep. */
-bool is_plain_try(const struct method_definition *acquire, void *first, void *second);
+/* Passes a call by ARRAY_AND_NAMES on to a function that takes TUPLE_AND_DICT. */
+PyObject *call_with_tuple(PyObject *self, void *values, void *count, void *names, method *function);
 
-/* For a call of acquire that has succeeded: whether it was a try, or had a timeout. */
-bool could_give_up(const struct method_definition *acquire, void *first, void *second, void *third);
+/* For a call of acquire that has succeeded: whether it was a try, or had a timeout. The convention
+ * is the flags of its definition. */
+bool could_give_up(int convention, struct arguments with);
 
 #endif

@@ -43,6 +43,7 @@ typedef struct {
 struct lock_call {
     PyObject *lock; /* NULL while the lock is being made */
     int kind;
+    bool tried;                 /* whether NOTE_TRYING has been noted */
     bool waiting;               /* whether a wait has been noted and its end has not */
     our_semaphore *semaphore;   /* the one that a new lock was given, if any */
     struct seam_thread *thread; /* &this_thread, which takes a call to find */
@@ -78,6 +79,7 @@ bool redirect_semaphores(void);
 bool redirect_gil(void);
 bool redirect_yields(void);
 bool redirect_signals(void);
+bool add_lock_shortcuts(PyObject *thread_module);
 bool wrap_lock_methods(PyObject *thread_module);
 bool step_aside(void);
 
@@ -107,5 +109,9 @@ bool is_in_callers_frames(const void *address);
 
 /* lock_methods.c. Returns the call in progress, if a semaphore or an address is its lock's. */
 struct lock_call *call_that_uses(const our_semaphore *semaphore, const void *address);
+
+/* lock_methods.c. Notes where a call was made, once. That needs the GIL, so it must precede a
+ * sleep. */
+void note_trying(struct lock_call *call);
 
 #endif

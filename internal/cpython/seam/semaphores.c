@@ -88,6 +88,9 @@ static int our_init(sem_t *semaphore, int shared, unsigned value) {
     if (claimable && value == 0 && is_parking_lots(semaphore)) {
         go_posix_init(ours, value, mark_for(semaphore) | PARKING);
         apply_policy_to_mutex(semaphore);
+        struct lock_call *call = watched ? subject_of(ours).call : NULL;
+        if (call)
+            note_trying(call);
         return 0;
     }
     if (!claimable || !is_lock(semaphore, value)) {
@@ -122,6 +125,8 @@ __attribute__((noinline)) static bool try_watched(our_semaphore *semaphore) {
     bool taken = go_posix_try(semaphore);
     if (taken && !subject.call)
         go_note_pair(NOTE_BOUNDED, NOTE_ACQUIRED, subject.kind, subject.object);
+    if (!taken && subject.call)
+        note_trying(subject.call);
     return taken;
 }
 

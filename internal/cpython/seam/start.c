@@ -64,11 +64,15 @@ static void keep_gil_stock(void) {
 }
 
 static void on_each_interpreter(PyObject *thread_module) {
+    bool shortens = thread_module && !replacing_backend && (watched || go_schedules_gil());
+    bool shortcuts_failed = shortens && !add_lock_shortcuts(thread_module);
     bool wraps = watched && !replacing_backend;
     if (wraps && !(thread_module && wrap_lock_methods(thread_module))) {
         note_unseen(KIND_LOCK);
         say_stock("this Python's lock types are not as expected, so reports leave out its locks");
     }
+    if (shortcuts_failed)
+        say_stock("this Python's locks are not as expected, so their methods stay stock");
     if (!watched && !go_schedules_gil())
         return;
     if (thread_module && redirect_gil() && adopt_gil(true))

@@ -41,13 +41,10 @@ func lockCall(page, lock C.uintptr_t, kind C.int) observe.PythonLockCall {
 	return observe.PythonLockCall{Page: uintptr(page), Lock: uintptr(lock), Kind: observe.Kind(kind)}
 }
 
-//export go_lock_trying
-func go_lock_trying(page, lock, state C.uintptr_t, kind C.int) {
-	lockCall(page, lock, kind).Trying(uintptr(state))
+//export go_lock_taken
+func go_lock_taken(page, lock, state C.uintptr_t, kind C.int) {
+	lockCall(page, lock, kind).Taken(uintptr(state))
 }
-
-//export go_lock_acquired
-func go_lock_acquired(page, lock C.uintptr_t, kind C.int) { lockCall(page, lock, kind).Acquired() }
 
 //export go_lock_releasing
 func go_lock_releasing(page, lock C.uintptr_t, kind C.int) { lockCall(page, lock, kind).Releasing() }

@@ -39,6 +39,52 @@ def describe_calls(lock):
     print(outcome(lock.release, 1), outcome(lock.__exit__, None, None, None))
 
 
+class Falsy:
+    def __bool__(self):
+        print("asked")
+        return False
+
+
+def describe_acquires(lock):
+    """Each way to call acquire, on a free lock and on a held one, often enough to be specialised."""
+    kind, marker = type(lock), Falsy()
+    print(lock.acquire == lock.__enter__, lock.acquire == getattr(lock, "acquire_lock", None))
+    calls = [
+        lambda: lock.acquire(False),
+        lambda: lock.acquire(*[False], **{}),
+        lambda: lock.acquire(blocking=False),
+        lambda: lock.acquire(False, timeout=-1),
+        lambda: lock.acquire(False, timeout=1),
+        lambda: lock.acquire(False, blocking=False),
+        lambda: lock.acquire(timeout=0, blocking=True),
+        lambda: kind.acquire(lock, False),
+        lambda: kind.acquire(None),
+        lambda: kind.acquire(),
+    ]
+    for call in calls:
+        results = set()
+        for _ in range(100):
+            results.add((outcome(call), outcome(call), outcome(repr, lock)))
+            while outcome(lock.release) == "None":
+                pass
+        print(results)
+    with lock as entered:
+        print(entered, outcome(repr, lock), getattr(lock, "_is_owned", bool)())
+        print(in_another_thread(lock.acquire, False), in_another_thread(lock.acquire, True, 0.001))
+        before = sys.getrefcount(marker)
+        outcome(lock.acquire, marker), outcome(lock.acquire, blocking=marker, timeout=marker)
+        gc.collect()
+        print(sys.getrefcount(marker) - before)
+
+
+def in_another_thread(*call):
+    results = []
+    thread = threading.Thread(target=lambda: results.append(outcome(*call)))
+    thread.start()
+    thread.join()
+    return results
+
+
 class Counted(_thread.RLock):
     made = 0
 
@@ -56,6 +102,7 @@ for maker in threading.Lock, threading.RLock, threading.Condition, queue.SimpleQ
     describe_type(maker())
 for maker in threading.Lock, threading.RLock, Counted:
     describe_calls(maker())
+    describe_acquires(maker())
     gone = weakref.ref(maker())
     gc.collect()
     print(gone(), Counted.made)
