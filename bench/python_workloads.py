@@ -45,7 +45,8 @@ def pipeline(capacity: int, items: int) -> int:
     return items
 
 
-PROGRAMS: dict[str, Callable[[], int]] = {"pipeline": partial(pipeline, 100, 40_000)}
+# Long enough to take in one of the readings that --deadlock makes while a program runs.
+PROGRAMS: dict[str, Callable[[], int]] = {"pipeline": partial(pipeline, 100, 200_000)}
 
 
 def main(name: str) -> None:

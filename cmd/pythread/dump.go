@@ -46,7 +46,7 @@ was run with --deadlock or --timeout. Any other Python works too, if you may att
 
 // serveDumps lets pythread dump ask about the program. Without a record, memory is nil.
 func serveDumps(program *child.Child, memory *shared.Memory) *deadlock.Watcher {
-	watcher := deadlock.NewWatcher(program.PID(), memory)
+	watcher := deadlock.NewWatcher(program.PID(), program.Elders, memory)
 	go dump.Serve(func(pid int) *hang.Report { return watcher.Explain(hang.Dump, pid) })
 	return watcher
 }
@@ -86,7 +86,7 @@ func explainProcess(pid int) (*hang.Report, error) {
 		return nil, fmt.Errorf("process %d is not under pythread run, and %w", pid, err)
 	}
 	python.Close()
-	if report := deadlock.NewWatcher(pid, nil).Explain(hang.Dump, pid); report != nil {
+	if report := deadlock.NewWatcher(pid, nil, nil).Explain(hang.Dump, pid); report != nil {
 		return report, nil
 	}
 	return nil, fmt.Errorf("process %d has ended", pid)

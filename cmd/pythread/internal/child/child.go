@@ -16,6 +16,8 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"libpythread/cmd/pythread/internal/procfs"
 )
 
 var (
@@ -55,11 +57,13 @@ type Child struct {
 	// Ended yields how it ended, after which EndedAt says when.
 	Ended   chan *os.ProcessState
 	EndedAt time.Time
+	// Elders are the processes that the machine had just before it.
+	Elders []int
 }
 
 // Start runs the file at path. If the tool is killed, so is the program.
 func Start(path string, args, env []string, streams []*os.File) (*Child, error) {
-	c := &Child{Ended: make(chan *os.ProcessState, 1)}
+	c := &Child{Ended: make(chan *os.ProcessState, 1), Elders: procfs.Processes()}
 	started := make(chan error)
 	go func() {
 		runtime.LockOSThread() // Pdeathsig goes by the thread that forked

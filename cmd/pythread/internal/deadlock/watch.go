@@ -26,11 +26,11 @@ const LookEvery = 200 * time.Millisecond
 const (
 	// missesAllowed is how many looks in a row may catch a waiter awake.
 	missesAllowed = 3
-	// While the program runs, the watcher rests this long for each thread and frame that it has read,
-	// which keeps it to a few hundredths of a core.
+	// Between two readings the watcher rests for leastRest, and longer for each thread and frame that
+	// it has read. A reading can take a core from the program, so this keeps them to a few hundredths
+	// of the time.
+	leastRest                   = 500 * time.Millisecond
 	restPerThread, restPerFrame = 2 * time.Millisecond, 200 * time.Microsecond
-	// restWhileQuiet is added to that while the program does not run at all.
-	restWhileQuiet = 500 * time.Millisecond
 	// A program that is quiet for one part in quietShareOfRest of a rest cuts it short.
 	quietShareOfRest = 10
 	// sweepEvery is the number of processes after which the entries of ended ones are freed.
@@ -51,7 +51,7 @@ type Watcher struct {
 	// spent is the command's time on the processor, which was last seen to change at ranAt.
 	spent         string
 	ranAt, readAt time.Time
-	// rest is the pause that the last reading calls for.
+	// rest is what the last reading adds to leastRest.
 	rest    time.Duration
 	sweptAt uint32
 }
@@ -61,15 +61,16 @@ type suspect struct {
 	misses int
 }
 
-// NewWatcher watches a process and its descendants. Without a record, memory is nil.
-func NewWatcher(pid int, memory *shared.Memory) *Watcher {
-	w := &Watcher{memory: memory, suspects: map[string]*suspect{}, told: map[string]bool{}}
+// NewWatcher watches a process and its descendants. elders is for [procfs.NewFamily]. Without a
+// record, memory is nil.
+func NewWatcher(pid int, elders []int, memory *shared.Memory) *Watcher {
+	w := &Watcher{memory: memory, suspects: map[string]*suspect{}, told: map[string]bool{}, readAt: time.Now()}
 	if memory == nil {
-		w.family, w.places = procfs.NewFamily(pid, nil), place.NewFinder(nil)
+		w.family, w.places = procfs.NewFamily(pid, elders, nil), place.NewFinder(nil)
 		return w
 	}
 	w.places = place.NewFinder(memory.Record)
-	w.family = procfs.NewFamily(pid, func(orphan int) bool {
+	w.family = procfs.NewFamily(pid, elders, func(orphan int) bool {
 		// The tool has a forked helper of its own.
 		return !slices.Equal(procfs.Command(orphan), procfs.Command(os.Getpid())) && memory.MappedBy(record.Actor{PID: uint32(orphan), TID: uint32(orphan)})
 	})
@@ -141,14 +142,9 @@ func (w *Watcher) isDue(pids []int) bool {
 	if !quiet {
 		w.spent, w.ranAt = spent.String(), time.Now()
 	}
-	switch readSinceItRan := w.readAt.Sub(w.ranAt) > LookEvery/2; {
-	case len(w.suspects) > 0:
-		return true
-	case quiet && readSinceItRan:
-		return time.Since(w.readAt) > w.rest+restWhileQuiet
-	default:
-		return time.Since(w.readAt) > w.rest || quiet && time.Since(w.ranAt) > w.rest/quietShareOfRest
-	}
+	readSinceItRan := w.readAt.Sub(w.ranAt) > LookEvery/2
+	hasJustStopped := quiet && !readSinceItRan && time.Since(w.ranAt) > w.rest/quietShareOfRest
+	return len(w.suspects) > 0 || hasJustStopped || time.Since(w.readAt) > leastRest+w.rest
 }
 
 func (w *Watcher) hasLasted(a alarm) bool {

@@ -23,6 +23,8 @@ type Family struct {
 
 type acquaintance struct {
 	belongs bool
+	// elder is whether it was there before the root, and so needs no examining.
+	elder bool
 	// The rounds in which it was first and last examined.
 	first, last int
 }
@@ -31,16 +33,24 @@ type acquaintance struct {
 // stranger while its parent ends, or in the middle of an exec.
 const doubtfulRounds = 5
 
-// NewFamily takes a test for orphans, or nil.
-func NewFamily(root int, isOrphan func(pid int) bool) *Family {
-	return &Family{root: root, isOrphan: isOrphan, adopters: Ancestors(root), known: map[int]acquaintance{}}
+// Processes returns those of the machine, in order.
+func Processes() []int { return numbersIn("/proc") }
+
+// NewFamily takes the [Processes] from before the root was started, and a test for orphans. Either
+// may be nil.
+func NewFamily(root int, elders []int, isOrphan func(pid int) bool) *Family {
+	f := &Family{root: root, isOrphan: isOrphan, adopters: Ancestors(root), known: map[int]acquaintance{}}
+	for _, pid := range elders {
+		f.known[pid] = acquaintance{elder: true}
+	}
+	return f
 }
 
 // Members returns the processes of the family, the root first if it is alive. It reads only those
 // of the machine's processes that are new.
 func (f *Family) Members() (members []int) {
 	f.round++
-	all := numbersIn("/proc")
+	all := Processes()
 	maps.DeleteFunc(f.known, func(pid int, _ acquaintance) bool {
 		_, alive := slices.BinarySearch(all, pid)
 		return !alive
@@ -60,7 +70,7 @@ func (f *Family) belongs(pid int) bool {
 		return pid != 0
 	}
 	seen, known := f.known[pid]
-	if known && (seen.belongs || seen.last == f.round || seen.last-seen.first >= doubtfulRounds) {
+	if known && (seen.belongs || seen.elder || seen.last == f.round || seen.last-seen.first >= doubtfulRounds) {
 		return seen.belongs
 	}
 	seen.first, seen.last = cmp.Or(seen.first, f.round), f.round
