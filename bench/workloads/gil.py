@@ -214,6 +214,21 @@ def started_pool(workers: int) -> Sample:
         return repeat(lambda: check(executor.submit(abs, -1).result() == 1, "a wrong result"))
 
 
+def pool_in_batches(workers: int) -> Sample:
+    """The Python code of a round trip, all but its waits. No scheduler can make round trips faster."""
+    size = 100
+
+    def batch() -> None:
+        futures = [executor.submit(abs, -1) for _ in range(size)]
+        for future in reversed(futures):
+            check(future.result() == 1, "a wrong result")
+
+    with ThreadPoolExecutor(workers) as executor:
+        sample = repeat(batch)
+    sample.operations *= size
+    return sample
+
+
 def queue_of(size: int) -> Sample:
     items: queue.Queue[int] = queue.Queue(size)
     with ThreadPoolExecutor(1) as executor:
@@ -282,6 +297,7 @@ WORKLOADS: dict[str, Callable[[int], Sample]] = {
     "asyncio": asyncio_server,
     "pool": pool,
     "started_pool": started_pool,
+    "pool_in_batches": pool_in_batches,
     "queue": queue_of,
     "stat": lambda threads: together(threads, lambda: os.stat("/")),
     "sqlite": sqlite_queries,
