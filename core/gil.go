@@ -32,8 +32,8 @@ const (
 //	to drop  clear the flag and call Dropped
 //	always   call Unlocking last, and WakeGILWaiter once the mutex is free
 type GIL struct {
-	// Attentive is 0 while nobody waits, or the heir naps. A caller may then skip Bars, Dropped and
-	// Unlocking, and Taken too if its thread was also the last to take the GIL.
+	// Attentive is 0 while nobody waits, or the heir naps or is about to look. A caller may then skip
+	// Bars, Dropped and Unlocking, and Taken too if its thread was also the last to take the GIL.
 	Attentive uint64
 	// waiters counts both lines.
 	waiters uint64
@@ -253,8 +253,17 @@ func (g *GIL) Unlocking(t *GILThread) uintptr {
 		if t.wait.askedAt != 0 && g.tenure.askedAt != 0 {
 			g.haveAllAsk()
 		}
+	} else if g.heirWillCatchUp() {
+		g.Attentive = 0
 	}
 	return g.takeWake()
+}
+
+// heirWillCatchUp reports whether a flickering holder may stop noting its drops, because the heir
+// has been roused already. The kernel can take milliseconds to run that thread.
+func (g *GIL) heirWillCatchUp() bool {
+	return g.waiters != 0 && g.tenure.flickers() && g.moves.Load()&gilHeld != 0 && g.nobodyWatches() &&
+		g.heir().place.verdict() != Pending
 }
 
 // WakeGILWaiter carries out a wake that was decided on under the mutex. Done there, it would

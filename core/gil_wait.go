@@ -50,6 +50,7 @@ const (
 //	polling   it watches GIL.moves, and needs no wake
 //	sleeping  it sleeps until it is roused, or until its alarm
 //	napping   it sleeps so briefly that a drop need not wake it
+//	yielding  it offers its core to another thread, once
 type gilPause uint8
 
 const (
@@ -57,6 +58,7 @@ const (
 	polling
 	sleeping
 	napping
+	yielding
 )
 
 // gilWait is one wait for a GIL. Other threads read it under the mutex, all but the last field.
@@ -80,6 +82,8 @@ type gilWait struct {
 	grace    int64
 	// onHoldersCore is whether the holder cannot come back while the waiter runs.
 	onHoldersCore bool
+	// hasYielded is whether it has been through the pause of that name.
+	hasYielded bool
 	// wake is a wake to carry out at the start of the pause.
 	wake uintptr
 	// polledInVain is whether the last pause was a poll that ran out.
@@ -102,6 +106,9 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 		g.reserved = true
 	}
 	switch {
+	case !view.Held && g.mayTake(t) && g.mayHaveDisplacedHolder(t, now):
+		g.beginPause(t, yielding, now)
+		t.wait.hasYielded = true
 	case !view.Held && g.mayTake(t):
 		if !g.inGrace(t, now) {
 			return GILTake
@@ -155,6 +162,14 @@ func (g *GIL) inGrace(t *GILThread, now int64) bool {
 	return activeGILPolicy().polls && !g.onlyForHeir() && couldReturn && justDropped
 }
 
+// mayHaveDisplacedHolder reports whether a computing thread has woken on the core of the brief one
+// that dropped the GIL. The kernel may have let it cut in before that thread made its system call,
+// and would leave it so until its next tick, even with another core idle.
+func (g *GIL) mayHaveDisplacedHolder(t *GILThread, now int64) bool {
+	return t.wait.computes && (!g.tenure.computes && t.wait.onHoldersCore || !t.wait.resumes && g.balance < highestBalance) && !t.wait.hasYielded &&
+		activeGILPolicy().polls && gilPolls.allows(now)
+}
+
 // choosePause is for a waiter that can neither take the GIL nor ask for it.
 func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 	heir, alarm := g.heir(), now+usualInterval
@@ -181,11 +196,13 @@ func (g *GIL) choosePause(t *GILThread, view GILView, now int64) {
 	}
 }
 
+// nobodyWatches reports whether no waiter needs to hear of each drop.
+func (g *GIL) nobodyWatches() bool { return g.briefPollers == 0 && !g.onlyForHeir() }
+
 // napPays reports whether each wake would only cost the holder a system call.
 func (g *GIL) napPays(t *GILThread, now int64) bool {
-	nobodyWatches := g.briefPollers == 0 && !g.onlyForHeir()
 	keepsReturning := g.tenure.flickers() || t.wait.computes && g.tenure.longBy(now) && g.tenure.retakes >= 2
-	return activeGILPolicy().polls && keepsReturning && nobodyWatches && spareCores.Load() != 0
+	return activeGILPolicy().polls && keepsReturning && g.nobodyWatches() && spareCores.Load() != 0
 }
 
 // pollPays reports whether the GIL is likely to come to this waiter soon, from another core.
@@ -227,6 +244,8 @@ func (g *GIL) endPause(t *GILThread) {
 func (g *GIL) Pause(t *GILThread) {
 	wakeWaiter(t.wait.wake)
 	switch {
+	case t.wait.pause == yielding:
+		gilPolls.yield()
 	case t.wait.pause != polling:
 		t.place.sleep(limit{deadline: t.wait.alarm})
 	case t.wait.forGrace && t.wait.onHoldersCore:

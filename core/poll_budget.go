@@ -89,18 +89,29 @@ func (s *pollSpell) goesOn() bool {
 	return s.now < s.until
 }
 
+// yield offers the core to other threads, and counts as a spell. So it soon ends beside a busy
+// program, which keeps the core for milliseconds.
+func (b *pollBudget) yield() {
+	start := futex.Now()
+	osthread.Yield()
+	b.settle(sleepCost - (futex.Now() - start))
+}
+
 // crowdedAfter, in nanoseconds, outlasts the moment of a hand-off in which both threads poll.
 const crowdedAfter = 500
 
 // end settles the spell with the budget.
 func (s *pollSpell) end(savedSleeps int64) {
 	pollers.Add(minusOne)
-	gain := savedSleeps*sleepCost - (s.now - s.start)
-	credit := int64(s.budget.credit.Load())
+	s.budget.settle(savedSleeps*sleepCost - (s.now - s.start))
+}
+
+func (b *pollBudget) settle(gain int64) {
+	credit := int64(b.credit.Load())
 	if next := min(credit+gain, mostCredit); next != credit {
-		s.budget.credit.Store(uint64(next))
+		b.credit.Store(uint64(next))
 		if next == mostCredit {
-			s.budget.trialGap.Store(0)
+			b.trialGap.Store(0)
 		}
 	}
 }
