@@ -106,6 +106,8 @@ type GILThread struct {
 	hasBeenWoken bool
 	// expectsAlert is whether it is another thread's successor in a rotation.
 	expectsAlert bool
+	// lacksSpareCore is whether that wait could not poll at all, so that it learns no rotation.
+	lacksSpareCore bool
 	// lockWaitBegan is when its last wait for a lock began.
 	lockWaitBegan int64
 }
@@ -227,7 +229,7 @@ func (t *GILThread) Blocks() {
 // WokenBy says which thread has ended this one's wait for a lock. It needs no mutex.
 func (t *GILThread) WokenBy(waker uintptr) {
 	t.waker = waker
-	t.hasBeenWoken = waker != 0 && locksPoll()
+	t.hasBeenWoken = waker != 0 && !t.lacksSpareCore && locksPoll()
 	t.expectsAlert = t.hasBeenWoken && learnRotation(ccall.Address(t), waker)
 }
 

@@ -61,6 +61,11 @@ func (b *pollBudget) allows(now int64) bool {
 	return true
 }
 
+// lacksSpareCore reports whether the last trial found no core to poll on, and the next is not due.
+func (b *pollBudget) lacksSpareCore(now int64) bool {
+	return spareCores.Load() == 0 && now < int64(b.nextTrial.Load())
+}
+
 // coresAreTaken reports whether there is a poller for every core.
 func coresAreTaken() bool { return uint64(pollers.Load()) > spareCores.Load() }
 

@@ -45,7 +45,10 @@ func (s *PosixSemaphore) Wait(t *GILThread, deadline int64) Status {
 		return s.semaphore.gate.wait(observe.Semaphore, l)
 	}
 	start := futex.Now()
-	t.lockWaitBegan = start
+	t.lockWaitBegan, t.lacksSpareCore = start, lockPolls.lacksSpareCore(start)
+	if t.lacksSpareCore {
+		return s.semaphore.gate.wait(observe.Semaphore, l)
+	}
 	othersComeFirst := t.hasBeenWoken && rotationOf(ccall.Address(t)).alertSuccessor(s.word(), start)
 	status := Pending
 	if !othersComeFirst && t.expectsShortWait && lockPolls.allows(start) {
