@@ -154,6 +154,38 @@ func exploreDepartures(t *testing.T) {
 	})
 }
 
+// The GIL stops noting drops while a computing heir is on its way to look, and while that one naps.
+func TestGILHolderFlickersUnnoted(t *testing.T) {
+	useGILPolicy(t, "responsive")
+	for name, pause := range map[string]func(){"wakes": func() {}, "naps": interleave.Settle} {
+		explore(t, "the heir "+name, bounds(1, 1), func() {
+			in := newInterpreter()
+			a, b := in.thread("A"), in.thread("B")
+			b.take()
+			asking.start("A", a.visit(1))
+			b.drop()
+			b.take() // having been stopped, it counts as computing
+			interleave.CatchUp(futex.Now() + 1_000_000)
+			sleeping.start("A", func() { a.take() })
+			b.drop()
+			interleave.Settle()
+			sleeping.start("B", b.visit(1))
+			for range 20 {
+				a.drop()
+				a.take()
+			}
+			expect("attentive", in.schedule.Attentive, 0)
+			pause()
+			expect("waiters", in.schedule.Waiters(), 1)
+
+			interleave.Start("A", func() { a.drop(); a.visit(1)() })
+			interleave.Start("C", in.thread("C").visit(1))
+			interleave.Race()
+			in.expectNothingLeft()
+		})
+	}
+}
+
 // A visitor that came within each turn and stayed past its end could keep one thread at the front.
 func TestGILTurnEndsDuringAVisit(t *testing.T) {
 	useGILPolicy(t, "responsive")

@@ -116,6 +116,11 @@ var bugs = []bug{
 		caughtBy: "TestGIL/responsive", as: lostWakeUp,
 	},
 	{
+		name: "drops stay unnoted after the heir has looked", file: "gil_wait.go",
+		right: "if g.Attentive != 0 {", wrong: "if g.Attentive != 0 || g.tenure.flickers() {",
+		caughtBy: "TestGILHolderFlickers/the_heir_wakes", as: lostWakeUp,
+	},
+	{
 		name: "a waiter that is turned away from the GIL wakes nobody", file: "gil.go",
 		right: "\t\t\tg.rouse(g.heir())\n", wrong: "",
 		caughtBy: "TestGIL/fifo/a_waiter_is_turned_away", as: lostWakeUp,
