@@ -16,7 +16,7 @@ from targets import OURS, Target, cpu_within, faster_by, time_within
 WORKLOADS = ROOT / "bench/workloads"
 NEEDS = ("build/pythread",)
 SHORT_INTERVAL, FREE_THREADED, ONE_THREAD = "interval 1e-5", "free-threaded", "one thread"
-NO_WAITS = "stock, in batches"
+IN_BATCHES = "stock, in batches"
 
 ECHO_1, ECHO_4 = "I/O thread beside 1 computing", "I/O thread beside 4 computing"
 HTTP, ASYNCIO = "HTTP server beside 1 computing", "asyncio beside 1 computing"
@@ -67,7 +67,7 @@ def full_cells(python: str) -> Iterator[Cell]:
         if row in (STAT, SQLITE):
             commands[ONE_THREAD] = [*program(python, row)[:-1], "1"]
         if row == POOL:
-            commands[NO_WAITS] = [python, str(WORKLOADS / "gil.py"), "pool_in_batches", "1"]
+            commands[IN_BATCHES] = [python, str(WORKLOADS / "gil.py"), "pool_in_batches", "1"]
         yield Cell(row, commands, unit="/s")
 
 

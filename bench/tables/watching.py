@@ -19,7 +19,7 @@ def cells(setup: Setup) -> Iterator[Cell]:
         commands[option] = [TOOL, "run", option, "--", *stock]
     for option in "--profile", "--report", "--trace":
         commands[option] = [TOOL, "run", option, str(setup.scratch / "output"), "--", *stock]
-    yield Cell(ROW, commands)
+    yield Cell(ROW, commands, repeats=2)
 
 
 def targets(rows: Rows) -> Iterator[Target]:
@@ -27,4 +27,4 @@ def targets(rows: Rows) -> Iterator[Target]:
         yield time_within(bound, option, rows[ROW], "stock", ours=option)
 
 
-TABLES = [Table("watching", cells, targets, 40, ("build/pythread",))]
+TABLES = [Table("watching", cells, targets, 70, ("build/pythread",))]

@@ -215,7 +215,7 @@ def started_pool(workers: int) -> Sample:
 
 
 def pool_in_batches(workers: int) -> Sample:
-    """The Python code of a round trip, all but its waits. No scheduler can make round trips faster."""
+    """The same tasks with few hand-offs, which shows how much of a round trip is Python code."""
     size = 100
 
     def batch() -> None:

@@ -46,7 +46,7 @@ class Falsy:
 
 
 def describe_acquires(lock):
-    """Each way to call acquire, on a free lock and on a held one, often enough to be specialised."""
+    """Each way to call acquire, on a free and on a held lock, often enough to be specialised."""
     kind, marker = type(lock), Falsy()
     print(lock.acquire == lock.__enter__, lock.acquire == getattr(lock, "acquire_lock", None))
     calls = [
