@@ -106,7 +106,7 @@ func (g *GIL) Look(t *GILThread, view GILView) GILStep {
 		g.reserved = true
 	}
 	switch {
-	case !view.Held && g.mayTake(t) && g.mayHaveDisplacedHolder(t, now):
+	case !view.Held && g.mayTake(t) && g.mayStrandBrief(t, now):
 		g.beginPause(t, yielding, now)
 		t.wait.hasYielded = true
 	case !view.Held && g.mayTake(t):
@@ -162,12 +162,14 @@ func (g *GIL) inGrace(t *GILThread, now int64) bool {
 	return activeGILPolicy().polls && !g.onlyForHeir() && couldReturn && justDropped
 }
 
-// mayHaveDisplacedHolder reports whether a computing thread has woken on the core of the brief one
-// that dropped the GIL. The kernel may have let it cut in before that thread made its system call,
-// and would leave it so until its next tick, even with another core idle.
-func (g *GIL) mayHaveDisplacedHolder(t *GILThread, now int64) bool {
-	return t.wait.computes && (!g.tenure.computes && t.wait.onHoldersCore || !t.wait.resumes && g.balance < highestBalance) && !t.wait.hasYielded &&
-		activeGILPolicy().polls && gilPolls.allows(now)
+// mayStrandBrief reports whether a computing thread that is about to take the GIL may have woken in
+// front of a brief one. The kernel would leave that one waiting until its next tick, even beside an
+// idle core. It happens on the core of the last holder, and on any core when a new turn begins.
+func (g *GIL) mayStrandBrief(t *GILThread, now int64) bool {
+	displacedHolder := !g.tenure.computes && t.wait.onHoldersCore
+	briefAreAbout := g.balance < highestBalance
+	isAtRisk := t.wait.computes && (displacedHolder || !t.wait.resumes && briefAreAbout)
+	return isAtRisk && !t.wait.hasYielded && activeGILPolicy().polls && gilPolls.allows(now)
 }
 
 // choosePause is for a waiter that can neither take the GIL nor ask for it.

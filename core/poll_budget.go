@@ -94,12 +94,12 @@ func (s *pollSpell) goesOn() bool {
 	return s.now < s.until
 }
 
-// yield offers the core to other threads, and counts as a spell. So it soon ends beside a busy
-// program, which keeps the core for milliseconds.
+// yield offers the core to other threads, and pays for the time if that is longer than a sleep. So
+// yields soon end beside a busy program, which keeps the core for milliseconds.
 func (b *pollBudget) yield() {
 	start := futex.Now()
 	osthread.Yield()
-	b.settle(sleepCost - (futex.Now() - start))
+	b.settle(min(sleepCost-(futex.Now()-start), 0))
 }
 
 // crowdedAfter, in nanoseconds, outlasts the moment of a hand-off in which both threads poll.

@@ -20,6 +20,12 @@ def test_both_orders_are_told_with_their_stacks(python):
     assert "with b:  # b second" in done.stderr
 
 
+def test_a_handler_that_locks_does_not_wipe_out_the_place_of_the_acquire_that_it_interrupts(python):
+    done = check(python, "interrupted_by_a_handler")
+    assert done.returncode == 122, done.stderr
+    assert place("orders.py", "a first") in done.stderr and "(unknown)" not in done.stderr
+
+
 @pytest.mark.parametrize(
     "program",
     [

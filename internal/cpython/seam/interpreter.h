@@ -23,7 +23,6 @@ typedef struct PyObject PyObject;
     X(long, PyLong_AsLong, (PyObject *))                                                           \
     X(double, PyFloat_AsDouble, (PyObject *))                                                      \
     X(void, Py_IncRef, (PyObject *))                                                               \
-    X(PyObject *, PyDescr_NewMethod, (PyObject *, void *))                                         \
     X(PyObject *, PyDict_New, (void))                                                              \
     X(int, PyDict_SetItem, (PyObject *, PyObject *, PyObject *))                                   \
     X(PyObject *, PyTuple_New, (ssize_t))                                                          \
@@ -40,6 +39,8 @@ typedef struct PyObject PyObject;
     X(_Py_TrueStruct)                                                                              \
     X(_Py_FalseStruct)                                                                             \
     X(PyType_Type)                                                                                 \
+    X(PyDict_Type)                                                                                 \
+    X(PyList_Type)                                                                                 \
     X(PyLong_Type)                                                                                 \
     X(PyFloat_Type)                                                                                \
     X(PyModule_Type)                                                                               \

@@ -72,7 +72,7 @@ static bool put_in_place(int kind, PyObject *type, method *shortcut) {
         if (!definition || definition->flags == ARRAY_AND_NAMES ||
             definition->flags == NO_ARGUMENTS)
             continue;
-        if (definition->flags != TUPLE_AND_DICT || definition->function != stock_acquire[kind] ||
+        if (definition->function != stock_acquire[kind] ||
             !redefine_with_array(type, names[i], shortcut))
             return false;
     }

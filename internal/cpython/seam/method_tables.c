@@ -53,32 +53,30 @@ method *function_named(PyObject *owner, const char *name) {
     return definition ? definition->function : NULL;
 }
 
-/* Returns the caller that the interpreter gives a descriptor with this convention, or NULL. */
-static void *caller_for(PyObject *type, int convention) {
-    struct method_definition sample = {.name = "sample", .flags = convention};
-    PyObject *method = python.PyDescr_NewMethod(type, &sample);
+/* Returns the descriptor of a type's method if that has the given convention, or NULL. The type
+ * keeps it alive. */
+static struct descriptor *descriptor_with(int convention, PyObject *type, const char *name) {
+    struct method_definition *definition = method_named(type, name);
+    PyObject *method = attribute_or_null(type, name);
     bool is_known =
-        method && descriptor_of(method)->definition == &sample &&
+        definition && definition->flags == convention &&
+        type_of(method) == python.PyMethodDescr_Type &&
         (size_t)type_slots(type_of(method))->size == python.header_size + sizeof(struct descriptor);
-    void *caller = is_known ? descriptor_of(method)->caller : NULL;
     python.Py_DecRef(method);
-    python.PyErr_Clear();
-    return caller;
+    return is_known ? descriptor_of(method) : NULL;
 }
 
 bool redefine_with_array(PyObject *type, const char *name, method *function) {
-    struct method_definition *definition = method_named(type, name);
-    PyObject *method = attribute_or_null(type, name);
-    void *caller = caller_for(type, ARRAY_AND_NAMES);
-    /* The second write, which takes in the padding after the flags, is to the same table. */
-    bool redefined = definition && caller && type_of(method) == python.PyMethodDescr_Type &&
-                     descriptor_of(method)->caller == caller_for(type, definition->flags) &&
-                     image_write(&python.image, &definition->function, (uintptr_t)function) &&
-                     image_write(&python.image, &definition->flags, ARRAY_AND_NAMES);
-    if (redefined)
-        descriptor_of(method)->caller = caller;
-    python.Py_DecRef(method);
-    return redefined;
+    /* Two built-in methods show which caller goes with each convention. */
+    struct descriptor *with_tuple = descriptor_with(TUPLE_AND_DICT, python.PyDict_Type, "update");
+    struct descriptor *with_array = descriptor_with(ARRAY_AND_NAMES, python.PyList_Type, "sort");
+    struct descriptor *method = descriptor_with(TUPLE_AND_DICT, type, name);
+    if (!with_tuple || !with_array || !method || method->caller != with_tuple->caller ||
+        !image_write(&python.image, &method->definition->function, (uintptr_t)function))
+        return false;
+    method->caller = with_array->caller;
+    /* This write is to the same table, and takes in the padding after the flags. */
+    return image_write(&python.image, &method->definition->flags, ARRAY_AND_NAMES);
 }
 
 static PyObject *tuple_of(PyObject **values, ssize_t count) {

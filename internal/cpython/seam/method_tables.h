@@ -48,8 +48,8 @@ struct method_definition *method_named(PyObject *owner, const char *name);
 /* Returns the C function of that definition, or NULL. */
 method *function_named(PyObject *owner, const char *name);
 
-/* Puts a function that takes ARRAY_AND_NAMES behind a type's method. No object of the type may
- * exist, because a bound method keeps the convention that it was made with. */
+/* Puts a function that takes ARRAY_AND_NAMES behind a method that took TUPLE_AND_DICT. No object of
+ * the type may exist, because a bound method keeps the convention that it was made with. */
 bool redefine_with_array(PyObject *type, const char *name, method *function);
 
 /* Passes a call by ARRAY_AND_NAMES on to a function that takes TUPLE_AND_DICT. */

@@ -174,6 +174,9 @@ static int wait_watched(our_semaphore *semaphore, int64_t deadline) {
         go_note(NOTE_ACQUIRED, subject.kind, subject.object);
     if (subject.call && sleeps)
         subject.call->waiting = status == WAIT_OK;
+    /* A handler that takes a lock makes the watcher forget this call's place. */
+    if (subject.call && status == WAIT_INTERRUPTED)
+        subject.call->tried = false;
     return status;
 }
 

@@ -5,6 +5,7 @@ import logging
 import os
 import queue
 import random
+import signal
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -53,6 +54,28 @@ def opposite():
 def opposite_and_failing():
     opposite()
     sys.exit(3)
+
+
+def interrupted_by_a_handler():
+    handled = threading.Event()
+
+    def hold_until_handled():
+        with a:
+            holding.set()
+            handled.wait()
+
+    def handle(_, frame):
+        if frame.f_code is forward.__code__:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            handled.set()  # which takes a lock
+
+    holding = threading.Event()
+    threading.Thread(target=hold_until_handled).start()
+    holding.wait()
+    signal.signal(signal.SIGALRM, handle)
+    signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+    forward()
+    in_turn(backward)
 
 
 def ring_of_three():

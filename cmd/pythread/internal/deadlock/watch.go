@@ -31,8 +31,8 @@ const (
 	// of the time.
 	leastRest                   = 500 * time.Millisecond
 	restPerThread, restPerFrame = 2 * time.Millisecond, 200 * time.Microsecond
-	// A program that is quiet for one part in quietShareOfRest of a rest cuts it short.
-	quietShareOfRest = 10
+	// A program that is quiet for one part in quietShareOfRest of a rest, or for longestQuiet, cuts it short.
+	quietShareOfRest, longestQuiet = 10, LookEvery * 3 / 2
 	// sweepEvery is the number of processes after which the entries of ended ones are freed.
 	sweepEvery = 256
 )
@@ -143,7 +143,7 @@ func (w *Watcher) isDue(pids []int) bool {
 		w.spent, w.ranAt = spent.String(), time.Now()
 	}
 	readSinceItRan := w.readAt.Sub(w.ranAt) > LookEvery/2
-	hasJustStopped := quiet && !readSinceItRan && time.Since(w.ranAt) > w.rest/quietShareOfRest
+	hasJustStopped := quiet && !readSinceItRan && time.Since(w.ranAt) > min(w.rest/quietShareOfRest, longestQuiet)
 	return len(w.suspects) > 0 || hasJustStopped || time.Since(w.readAt) > leastRest+w.rest
 }
 

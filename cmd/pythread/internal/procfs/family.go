@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 )
 
 // Family keeps track of a process and its descendants, also of those that have been orphaned.
@@ -19,6 +20,8 @@ type Family struct {
 	known map[int]acquaintance
 	// round counts the calls of Members.
 	round int
+	// listedAt is when the machine's processes were last listed.
+	listedAt time.Time
 }
 
 type acquaintance struct {
@@ -33,13 +36,16 @@ type acquaintance struct {
 // stranger while its parent ends, or in the middle of an exec.
 const doubtfulRounds = 5
 
+// staleAfter is how old a list may be before a stranger's number could have passed to one of the family.
+const staleAfter = time.Second
+
 // Processes returns those of the machine, in order.
 func Processes() []int { return numbersIn("/proc") }
 
 // NewFamily takes the [Processes] from before the root was started, and a test for orphans. Either
 // may be nil.
 func NewFamily(root int, elders []int, isOrphan func(pid int) bool) *Family {
-	f := &Family{root: root, isOrphan: isOrphan, adopters: Ancestors(root), known: map[int]acquaintance{}}
+	f := &Family{root: root, isOrphan: isOrphan, adopters: Ancestors(root), known: map[int]acquaintance{}, listedAt: time.Now()}
 	for _, pid := range elders {
 		f.known[pid] = acquaintance{elder: true}
 	}
@@ -51,9 +57,11 @@ func NewFamily(root int, elders []int, isOrphan func(pid int) bool) *Family {
 func (f *Family) Members() (members []int) {
 	f.round++
 	all := Processes()
-	maps.DeleteFunc(f.known, func(pid int, _ acquaintance) bool {
+	stale := time.Since(f.listedAt) > staleAfter
+	f.listedAt = time.Now()
+	maps.DeleteFunc(f.known, func(pid int, seen acquaintance) bool {
 		_, alive := slices.BinarySearch(all, pid)
-		return !alive
+		return !alive || stale && !seen.belongs
 	})
 	for _, pid := range all {
 		if pid == f.root {
