@@ -94,12 +94,14 @@ func (s *pollSpell) goesOn() bool {
 	return s.now < s.until
 }
 
-// yield offers the core to other threads, and pays for the time if that is longer than a sleep. So
-// yields soon end beside a busy program, which keeps the core for milliseconds.
+// yield offers the core to other threads. One that keeps it for long is a busy neighbour, and then
+// the budget pays, so that such yields soon end.
 func (b *pollBudget) yield() {
 	start := futex.Now()
 	osthread.Yield()
-	b.settle(min(sleepCost-(futex.Now()-start), 0))
+	if lost := futex.Now() - start; lost >= briefHold {
+		b.settle(-lost)
+	}
 }
 
 // crowdedAfter, in nanoseconds, outlasts the moment of a hand-off in which both threads poll.
