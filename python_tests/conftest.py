@@ -1,6 +1,7 @@
 """What every Python suite shares: a watchdog, loud skips, and `import interpreters`."""
 
 import os
+import signal
 
 import pytest
 
@@ -17,6 +18,14 @@ def pytest_addoption(parser):
         action="store_true",
         help="run the long form: every CPython 3.8+ that is found",
     )
+
+
+def pytest_configure():
+    # nohup and a shell's `&` ignore signals that tests send to their programs. A program inherits
+    # an ignored signal, but not a handler that does nothing.
+    for number in signal.SIGHUP, signal.SIGINT, signal.SIGQUIT:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 def pytest_collection_modifyitems(items):
